@@ -1,0 +1,199 @@
+//! What a device reports: decoded transfers, violations, and what it is doing now.
+
+use std::fmt;
+
+use crate::{Address, Rule, Severity, Time};
+
+/// Whether a phase moves data on one clock edge or on both.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Rate {
+    /// Rising edges only.
+    Single,
+    /// Both edges.
+    Double,
+}
+
+/// The lane count and rate of one phase. It prints as JEDEC writes it: `4S`, `8D`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub struct Width {
+    /// 1, 2, 4 or 8.
+    pub lanes: u8,
+    /// One edge or both.
+    pub rate: Rate,
+}
+
+impl Width {
+    /// Single data rate on this many lanes.
+    pub const fn sdr(lanes: u8) -> Self {
+        Self { lanes, rate: Rate::Single }
+    }
+
+    /// Double data rate on this many lanes.
+    pub const fn ddr(lanes: u8) -> Self {
+        Self { lanes, rate: Rate::Double }
+    }
+
+    /// The bits that one clock moves.
+    pub const fn bits_per_clock(self) -> u32 {
+        match self.rate {
+            Rate::Single => self.lanes as u32,
+            Rate::Double => self.lanes as u32 * 2,
+        }
+    }
+}
+
+impl fmt::Display for Width {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}{}", self.lanes, if self.rate == Rate::Single { 'S' } else { 'D' })
+    }
+}
+
+/// One period of chip select low, as the device understood it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Transfer {
+    /// Counts the device's transfers, from 1.
+    pub number: u64,
+    /// When chip select fell.
+    pub start: Time,
+    /// When chip select rose, or power or a reset ended the transfer.
+    pub end: Time,
+    /// The opcode on the wires. HyperBus, continuous reads and frames cut short have none.
+    pub opcode: Option<u8>,
+    /// The datasheet's name for the command.
+    pub name: &'static str,
+    /// The widths at which the device took command, address and data.
+    pub widths: [Width; 3],
+    /// The address as sent. On HyperBus it counts words.
+    pub address: Option<u32>,
+    /// The mode byte, where the command has one.
+    pub mode: Option<u8>,
+    /// The clocks that the device leaves between address and data, mode clocks included. On
+    /// HyperBus, the latency count of a read.
+    pub dummy: u32,
+    /// The rising clock edges while selected.
+    pub clocks: u64,
+    /// The whole data bytes received, in wire order.
+    pub write: Vec<u8>,
+    /// The whole data bytes that the host clocked out, in wire order. A byte that the last edge
+    /// only began to launch does not count.
+    pub read: Vec<u8>,
+    /// Whether the device recognised the command and let it through. If not, the fields after the
+    /// opcode may be empty.
+    pub accepted: bool,
+}
+
+impl fmt::Display for Transfer {
+    /// Prints as `transfer 88 (FDh, address 0x0001_2340)`.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "transfer {} (", self.number)?;
+        match self.opcode {
+            Some(opcode) => write!(f, "{opcode:02X}h")?,
+            None => f.write_str(self.name)?,
+        }
+        if let Some(address) = self.address {
+            write!(f, ", address {}", Address(address))?;
+        }
+        f.write_str(")")
+    }
+}
+
+/// A broken rule.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Violation {
+    /// When it happened.
+    pub time: Time,
+    /// Which rule.
+    pub rule: Rule,
+    /// The [`Transfer::number`] of the transfer that raised it.
+    pub transfer: Option<u64>,
+    /// Where it happened, as `transfer 88 (FDh, address 0x0001_2340)`; empty if nowhere special.
+    pub place: String,
+    /// The measured value, the limit, and the datasheet's symbol and table.
+    pub message: String,
+}
+
+impl Violation {
+    /// A violation that belongs to no transfer.
+    pub fn new(time: Time, rule: Rule, message: impl Into<String>) -> Self {
+        Self { time, rule, transfer: None, place: String::new(), message: message.into() }
+    }
+
+    /// Attributes the violation to a transfer.
+    #[must_use]
+    pub fn during(self, transfer: &Transfer) -> Self {
+        Self { transfer: Some(transfer.number), place: transfer.to_string(), ..self }
+    }
+
+    /// Whether it fails a run unless waived.
+    pub fn is_error(&self) -> bool {
+        self.rule.severity() == Severity::Error
+    }
+}
+
+impl fmt::Display for Violation {
+    /// Prints a heading with rule, time and place, and the message indented below it.
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}[{}] at {}", self.rule.severity(), self.rule, self.time)?;
+        if !self.place.is_empty() {
+            write!(f, ", {}", self.place)?;
+        }
+        self.message.lines().try_for_each(|line| write!(f, "\n  {line}"))
+    }
+}
+
+impl std::error::Error for Violation {}
+
+/// Something that a device reports. A transfer follows the violations that it raised.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Event {
+    /// A transfer has ended.
+    Transfer(Transfer),
+    /// A rule was broken.
+    Violation(Violation),
+}
+
+/// Where in a transfer a device is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Phase {
+    /// Not selected.
+    Idle,
+    /// Taking the opcode, or HyperBus's command/address word.
+    Command,
+    /// Taking the address.
+    Address,
+    /// Taking the mode bits.
+    Mode,
+    /// Counting dummy or latency clocks.
+    Dummy,
+    /// Taking data.
+    Write,
+    /// Giving data.
+    Read,
+    /// Selected, with nothing more to take or give.
+    Ignore,
+}
+
+impl Phase {
+    /// The name shown in waves.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Idle => "idle",
+            Self::Command => "command",
+            Self::Address => "address",
+            Self::Mode => "mode",
+            Self::Dummy => "dummy",
+            Self::Write => "write",
+            Self::Read => "read",
+            Self::Ignore => "ignore",
+        }
+    }
+}
+
+/// What a device is doing, for waves.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Activity {
+    /// The command under way; empty until it is decoded.
+    pub command: &'static str,
+    /// Its phase.
+    pub phase: Phase,
+}

@@ -1,0 +1,1 @@
+//! The bench of the bundled `xspi_host` controller.
