@@ -18,7 +18,7 @@ impl fmt::Display for Severity {
 }
 
 macro_rules! rules {
-    ($($variant:ident, $name:literal, $severity:ident, $summary:literal;)*) => {
+    ($($variant:ident, $name:literal, $severity:ident, $summary:literal, $explanation:literal;)*) => {
         /// A rule of a datasheet or of the bench.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
         #[non_exhaustive]
@@ -44,43 +44,186 @@ macro_rules! rules {
             pub const fn summary(self) -> &'static str {
                 match self { $(Self::$variant => $summary,)* }
             }
+
+            /// What is measured, the usual cause and what to do, as one paragraph on one line.
+            pub const fn explanation(self) -> &'static str {
+                match self { $(Self::$variant => $explanation,)* }
+            }
         }
     };
 }
 
 rules! {
-    CsSetup, "cs-setup", Error, "Chip select falls too close to a clock edge.";
-    CsHold, "cs-hold", Error, "Chip select rises too close to a clock edge.";
-    CsHigh, "cs-high", Error, "Chip select is high too briefly between transfers.";
-    DataSetup, "data-setup", Error, "An input settles too late before its clock edge.";
-    DataHold, "data-hold", Error, "An input moves too soon after its clock edge.";
-    ClockPulse, "clock-pulse", Error, "A clock phase is too short.";
-    ClockTooFast, "clock-too-fast", Error, "The clock exceeds this command's limit at any latency.";
-    DummyTooFew, "dummy-too-few", Error, "The configured dummy or latency count does not reach this clock.";
-    Contention, "contention", Error, "Host and flash drive the same line.";
-    Undriven, "undriven", Error, "A sampled line floats or is unknown.";
-    UnknownOpcode, "unknown-opcode", Error, "The part has no such command in its present mode.";
-    FrameLength, "frame-length", Error, "Chip select rises where the command may not end.";
-    DdrAlignment, "ddr-alignment", Error, "An address or length is odd where DDR needs an even one.";
-    NoWriteEnable, "no-write-enable", Error, "The command needs the write enable latch, which is clear.";
-    QuadDisabled, "quad-disabled", Error, "The command needs the quad enable bit, which is clear.";
-    Busy, "busy", Error, "The command or read is not allowed while the part is busy.";
-    Suspended, "suspended", Error, "The command or read is not allowed while an operation is suspended.";
-    PowerDown, "power-down", Error, "The command is not allowed in deep power-down.";
-    NotReady, "not-ready", Error, "The command comes too soon after power-up, reset, wake-up or resume.";
-    ReservedValue, "reserved-value", Error, "A reserved setting or address bit is written.";
-    Sequence, "sequence", Error, "A command sequence is broken.";
-    BufferAbort, "buffer-abort", Error, "A HyperFlash write buffer is aborted.";
-    PageWrap, "page-wrap", Warning, "A program wraps inside its page.";
-    ProgramUnerased, "program-unerased", Warning, "A program asks a 0 to become 1.";
-    Protected, "protected", Warning, "The target of a program or erase is locked.";
-    Reprogram, "reprogram", Warning, "An ECC unit is programmed twice without an erase.";
-    DataMismatch, "data-mismatch", Error, "Data differs from the reference.";
-    TransferMismatch, "transfer-mismatch", Error, "The wires differ from the request.";
-    AxiProtocol, "axi-protocol", Error, "An AXI port breaks the protocol.";
-    RtlAssertion, "rtl-assertion", Error, "An assertion in the RTL fails.";
-    Timeout, "timeout", Error, "Something awaited does not happen in time.";
-    Expect, "expect", Error, "An expectation of a test or script is not met.";
+    CsSetup, "cs-setup", Error, "Chip select falls too close to a clock edge.",
+        "Measured from chip select falling to the first clock edge, and from the last clock \
+         edge before it. On HyperBus the clock must also be low when chip select falls. The \
+         usual cause is a controller that starts chip select and the clock from the same \
+         register stage. Assert chip select a whole core clock earlier, or raise the \
+         controller's setup count.";
+    CsHold, "cs-hold", Error, "Chip select rises too close to a clock edge.",
+        "Measured from the last clock edge to chip select rising, and from there to the next \
+         clock edge. On HyperBus the clock must also be low when chip select rises. The usual \
+         cause is a state machine that deselects on the edge that moves the last bit. Stop the \
+         clock first and deselect a cycle later.";
+    CsHigh, "cs-high", Error, "Chip select is high too briefly between transfers.",
+        "Measured from chip select rising to its next fall. Many parts need longer after a \
+         write than after a read. The usual cause is a controller that deselects for a single \
+         clock, which was enough at a lower frequency. Derive the idle count from the \
+         datasheet's time and the real clock period.";
+    DataSetup, "data-setup", Error, "An input settles too late before its clock edge.",
+        "Measured from the last change of a sampled line to the clock edge that samples it. The \
+         usual cause is data launched on the sampling edge's own phase, or a DDR output without \
+         its quarter-period shift. Launch SDR data on the falling edge, and centre DDR data \
+         between the edges.";
+    DataHold, "data-hold", Error, "An input moves too soon after its clock edge.",
+        "Measured from a sampling clock edge to the next change of a sampled line, its release \
+         included. The usual cause is data launched by the edge that samples it, or an output \
+         enable dropped on the last edge. Delay the data, or the release, by a part of a \
+         period.";
+    ClockPulse, "clock-pulse", Error, "A clock phase is too short.",
+        "Each high and low phase of the clock is measured while the part is selected. The usual \
+         causes are an odd divider with an uneven duty cycle, and a runt pulse from a clock \
+         gate that switches in mid-phase. Gate the clock while it is at rest, and check the \
+         duty cycle at the top frequency.";
+    ClockTooFast, "clock-too-fast", Error, "The clock exceeds this command's limit at any latency.",
+        "The shortest clock period of a transfer is compared with the limit of its command, \
+         which can lie far below the part's headline figure: the plain 03h read and the \
+         HyperFlash burst write are the usual victims. No dummy setting helps. Lower the clock \
+         for this command, or use a faster command.";
+    DummyTooFew, "dummy-too-few", Error, "The configured dummy or latency count does not reach this clock.",
+        "The shortest clock period of a read is compared with the datasheet's table of \
+         frequency against dummy or latency clocks, at the count that the part is configured \
+         for. The array has no time to answer, so the data is garbage. The usual cause is a \
+         clock raised while the power-up count still holds. Configure a higher count in both \
+         flash and controller first, or lower the clock.";
+    Contention, "contention", Error, "Host and flash drive the same line.",
+        "The host's output enables are compared with the times at which the flash drives, its \
+         turn-on and turn-off delays included. The usual causes are a host that drives through \
+         the dummy clocks, one that counts more of them than the flash, and one that starts the \
+         next command before the flash has let go. Release the lines earlier, or keep chip \
+         select high for longer.";
+    Undriven, "undriven", Error, "A sampled line floats or is unknown.",
+        "A line that the part samples, or chip select or the clock, is z or x at that moment. \
+         The part takes an arbitrary level. The usual causes are mode bits left floating like \
+         dummy clocks, which can start a continuous read, and registers without a reset. Drive \
+         every command, address, mode and data bit, and pull up the pins that double as WP# and \
+         HOLD#.";
+    UnknownOpcode, "unknown-opcode", Error, "The part has no such command in its present mode.",
+        "The opcode is not in the part's command table for the protocol that it is in, and the \
+         part ignores the transfer. All-ones frames and the datasheet's rescue sequences are \
+         legal. The usual causes are another vendor's opcode, and a host that was reset while \
+         the flash stayed in QPI, octal or continuous-read mode. Check the command table, and \
+         reset the flash whenever the host resets.";
+    FrameLength, "frame-length", Error, "Chip select rises where the command may not end.",
+        "The clocks of a transfer are counted against what its command needs. Most writes are \
+         dropped unless chip select rises exactly at the end of a whole byte or word. The usual \
+         causes are a wrong address length, two bytes sent to a one-byte register, and a \
+         transmit underrun. Compare the count in the message with the datasheet's diagram.";
+    DdrAlignment, "ddr-alignment", Error, "An address or length is odd where DDR needs an even one.",
+        "An octal DDR clock moves two bytes, so addresses and lengths must be even. The usual \
+         cause is a driver that passes a byte request straight through. Widen a read to even \
+         bounds and drop the extra bytes; pad a program with FFh.";
+    NoWriteEnable, "no-write-enable", Error, "The command needs the write enable latch, which is clear.",
+        "A program, erase or register write arrives while WEL is 0, and the part ignores it. \
+         The part clears WEL after each such command, so the usual cause is one write enable \
+         shared by several. Send 06h, in a transfer of its own, before every one.";
+    QuadDisabled, "quad-disabled", Error, "The command needs the quad enable bit, which is clear.",
+        "A command that uses IO2 and IO3 arrives while QE is 0, so those pins still act as WP# \
+         and HOLD# or RESET#. The usual causes are a QE bit that was never set, or set in the \
+         way of another vendor, and a later status write of 00h that cleared it. Set QE, read \
+         it back, and preserve it in every status write.";
+    Busy, "busy", Error, "The command or read is not allowed while the part is busy.",
+        "A command or array read arrives while a program, erase or register write runs, or \
+         while a HyperFlash holds an error that has not been cleared. The part ignores the \
+         command, and a read gives garbage. The usual causes are a fixed delay based on the \
+         typical time, and a memory-mapped read or prefetch during a write. Poll the status \
+         register until the part is ready.";
+    Suspended, "suspended", Error, "The command or read is not allowed while an operation is suspended.",
+        "While a program or erase is suspended, the part accepts only some commands, and the \
+         suspended page or sector holds no valid data. The usual causes are a read of the \
+         sector being erased, and a second erase started before the first was resumed. Keep to \
+         the datasheet's list for the suspended state, then resume.";
+    PowerDown, "power-down", Error, "The command is not allowed in deep power-down.",
+        "In deep power-down the part ignores everything but its wake-up, and drives nothing. \
+         The usual causes are status polled after the power-down command, and a host that \
+         restarts without knowing that the flash sleeps. Wake the part and wait out its wake-up \
+         time first.";
+    NotReady, "not-ready", Error, "The command comes too soon after power-up, reset, wake-up or resume.",
+        "Measured from power-up, a reset, a wake-up or a resume to the next command. The part \
+         ignores a command that comes too soon. The usual cause is a controller that fetches as \
+         soon as its own reset ends. Wait for the time in the message; a reset that interrupted \
+         a write can take far longer than an idle one.";
+    ResetPulse, "reset-pulse", Error, "RESET# is low, or the supply is off, too briefly.",
+        "Measured from RESET# falling to its rise, or from the supply going off to its return. \
+         A real part may miss so short a pulse, or start only in part. The usual causes are a \
+         reset made from one core clock, and a glitch as the pad's driver turns on. Stretch the \
+         pulse to the time in the message.";
+    ReservedValue, "reserved-value", Error, "A reserved setting or address bit is written.",
+        "A register is written with a setting that the datasheet reserves or forbids, or an \
+         address has bits set that must be 0. What a real part does then is not promised. The \
+         usual causes are a constant taken from a sibling part, and a write that does not \
+         preserve reserved bits. Read the register, change only the field that you need, and \
+         write it back.";
+    Sequence, "sequence", Error, "A command sequence is broken.",
+        "A command made of several transfers goes wrong part-way, or a write starts no command \
+         at all, and the part drops it. On HyperFlash the usual causes are byte addresses where \
+         word addresses belong (AAAh for 555h), the two bytes of a word swapped, and a read or \
+         another master between the cycles. Compare the cycle in the message with the \
+         datasheet's command table.";
+    BufferAbort, "buffer-abort", Error, "A HyperFlash write buffer is aborted.",
+        "A HyperFlash write-buffer load has a count above 255, leaves its sector or its \
+         512-byte line, is out of order, or is not followed by 29h. Nothing is programmed, and \
+         the part stays in the abort state. The usual causes are a count that is not one less \
+         than the number of words, and data that crosses a line. Split at lines; recover with \
+         the three-cycle abort reset or with 71h.";
+    PageWrap, "page-wrap", Warning, "A program wraps inside its page.",
+        "A program runs past the end of its page, so the excess lands at the start of the same \
+         page and not in the next. The usual cause is a driver that splits by length and not by \
+         address. End each program at a page boundary.";
+    ProgramUnerased, "program-unerased", Warning, "A program asks a 0 to become 1.",
+        "The data of a program has a 1 where the array already holds a 0. Only an erase sets \
+         bits, so the result is the AND of old and new. The usual causes are a missing erase, \
+         and an erase smaller than the range written. Erase first, or waive the rule where the \
+         overwrite is meant.";
+    Protected, "protected", Warning, "The target of a program or erase is locked.",
+        "A program, erase or register write aims at something that a protection bit, a lock, a \
+         password or WP# guards, and the part leaves it unchanged. The usual cause is \
+         protection left by a boot loader or set at power-up. Unlock the target first, and \
+         check the error flags after each write.";
+    Reprogram, "reprogram", Warning, "An ECC unit is programmed twice without an erase.",
+        "An ECC unit, 16 aligned bytes, is programmed a second time since its erase. Its check \
+         bits cannot be rewritten, so the part turns ECC off for the unit or fails the program. \
+         The usual causes are appended records and flag bits that share a unit. Write whole \
+         aligned units once.";
+    DataMismatch, "data-mismatch", Error, "Data differs from the reference.",
+        "Data that was read differs from a reference memory or, in a recording, from what the \
+         same location is known to hold. The usual causes are a dummy count that differs \
+         between host and flash, capture at the wrong moment, swapped byte pairs in octal DDR, \
+         and stale prefetched data. Data shifted by whole bits or bytes points to the dummy \
+         count; scattered errors point to the capture point.";
+    TransferMismatch, "transfer-mismatch", Error, "The wires differ from the request.",
+        "The transfer that the flash decoded from the wires differs from the one that the \
+         driver asked for, in opcode, address, widths, dummy clocks or data. The usual causes \
+         are host and flash in different modes, and an underrun that ends a frame early. Start \
+         from the first field that the message names.";
+    AxiProtocol, "axi-protocol", Error, "An AXI port breaks the protocol.",
+        "A monitor checks each AXI handshake: valid held until ready, a payload that stays \
+         still meanwhile, legal bursts, and a response for each request and no other. The usual \
+         cause is logic that was only ever tried without back-pressure. Open the waves at the \
+         channel and time in the message.";
+    RtlAssertion, "rtl-assertion", Error, "An assertion in the RTL fails.",
+        "An assertion, $error or $fatal in the design fires, and the message gives its file and \
+         line. The cause lies in the RTL, or in stimulus that breaks what the RTL assumes. Read \
+         the assertion, then open the waves at that time.";
+    Timeout, "timeout", Error, "Something awaited does not happen in time.",
+        "Simulated time passes a limit while the bench waits, and the message says for what. \
+         The usual causes are chip select rising before the last strobe has arrived, a flash \
+         that ignored a read and sent no strobe, and a status poll in the wrong protocol. Look \
+         first at any violation raised before it.";
+    Expect, "expect", Error, "An expectation of a test or script is not met.",
+        "A value differs from what a test or a script line expects, or a violation that it \
+         expects is not raised. This rule cannot be waived. Compare the two values in the \
+         message, and mask the bits that the datasheet leaves undefined.";
 }
 
 impl Rule {
@@ -93,5 +236,30 @@ impl Rule {
 impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_manual_has_a_row_for_each_rule_and_no_other() {
+        let manual = include_str!("../../../docs/rules.md");
+        let mut rows = manual.lines().filter(|line| line.starts_with("| `"));
+        for rule in Rule::ALL {
+            let (severity, summary) = (rule.severity(), rule.summary());
+            let row = format!("| `{rule}` | {severity} | {summary} | {} |", rule.explanation());
+            assert_eq!(rows.next(), Some(&*row), "docs/rules.md needs the row on the right");
+        }
+        assert_eq!(rows.next(), None, "docs/rules.md lists a rule that does not exist");
+    }
+
+    #[test]
+    fn each_rule_is_found_by_its_name_in_any_case() {
+        for &rule in Rule::ALL {
+            assert_eq!(Rule::named(&rule.name().to_uppercase()), Some(rule));
+        }
+        assert_eq!(Rule::named("cs"), None);
     }
 }
