@@ -1,13 +1,26 @@
 //! Pin-level models of NOR flashes, with the rules of their datasheets.
 
+mod config;
+mod device;
 mod event;
+#[allow(dead_code, unused_imports)]
+mod mech;
+#[allow(dead_code)]
+mod model;
+#[allow(dead_code)]
 mod part;
+mod pending;
 mod pins;
 mod rule;
+#[allow(dead_code)]
+mod snapshot;
 mod units;
 
+pub use config::{Config, Corner, Protocol, Start};
+pub use device::{Device, Operation, OutOfRange};
 pub use event::{Activity, Event, Phase, Rate, Transfer, Violation, Width};
-pub use part::{Corner, Family, HostTiming, Part, UnknownPart};
+pub use part::{Family, HostTiming, Part, UnknownPart};
 pub use pins::{Bus, Level, Outputs, Pins};
 pub use rule::{Rule, Severity};
+pub use snapshot::{RestoreError, Snapshot};
 pub use units::{Address, Frequency, Time};

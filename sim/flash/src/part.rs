@@ -1,6 +1,9 @@
 //! The parts, as data.
 
+use std::ops::RangeInclusive;
+
 use crate::Time;
+use crate::model::Spec;
 
 /// The parts that share a datasheet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -16,18 +19,6 @@ pub enum Family {
     Xt25f,
     /// ISSI IS26KL and IS26KS: HyperFlash.
     Is26k,
-}
-
-/// Which of the datasheet's output delays and busy times a device uses.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub enum Corner {
-    /// The fastest.
-    Min,
-    /// Output delays midway, and typical busy times.
-    #[default]
-    Typ,
-    /// The slowest.
-    Max,
 }
 
 /// The figures that a host needs in order to set up its chip select and read capture.
@@ -57,62 +48,80 @@ pub struct HostTiming {
     pub reset_recovery: Time,
 }
 
-/// A flash part.
+/// A flash part: geometry, identity, timings and command set.
 #[derive(Clone, Debug)]
 pub struct Part {
-    name: String,
-    family: Family,
-    size: u32,
+    pub(crate) name: String,
+    /// The catalogue's name for it, or for the part that it is derived from.
+    pub(crate) base: &'static str,
+    pub(crate) family: Family,
+    pub(crate) size: u32,
+    pub(crate) id: Vec<u8>,
+    pub(crate) page_size: u32,
+    pub(crate) erase_sizes: Vec<u32>,
+    pub(crate) supply_millivolts: RangeInclusive<u32>,
+    /// A derived part's own SFDP table, which takes the place of the family's.
+    pub(crate) sfdp: Option<Vec<u8>>,
+    pub(crate) spec: Box<dyn Spec>,
 }
 
 /// A name that is no part's name or ordering code.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("unknown part '{name}'; the parts are {}", CATALOG.map(|row| row.0).join(", "))]
+#[error("unknown part '{name}'; {reason}")]
 pub struct UnknownPart {
     name: String,
+    reason: String,
 }
 
-/// Name, family and megabits.
-const CATALOG: [(&str, Family, u32); 16] = [
-    ("IS25LX128", Family::Is25x, 128),
-    ("IS25LX256", Family::Is25x, 256),
-    ("IS25WX128", Family::Is25x, 128),
-    ("IS25WX256", Family::Is25x, 256),
-    ("MX25L12845G", Family::Mx25l, 128),
-    ("IS25LP080D", Family::Is25p, 8),
-    ("IS25WP080D", Family::Is25p, 8),
-    ("IS25WP040D", Family::Is25p, 4),
-    ("IS25WP020D", Family::Is25p, 2),
-    ("XT25F16F", Family::Xt25f, 16),
-    ("IS26KL128S", Family::Is26k, 128),
-    ("IS26KL256S", Family::Is26k, 256),
-    ("IS26KL512S", Family::Is26k, 512),
-    ("IS26KS128S", Family::Is26k, 128),
-    ("IS26KS256S", Family::Is26k, 256),
-    ("IS26KS512S", Family::Is26k, 512),
+/// Each family's parts, in the order in which they are listed.
+const CATALOG: [fn() -> Vec<Part>; 5] = [
+    crate::pending::is25x,
+    // Quad SPI.
+    crate::pending::mx25l,
+    crate::pending::is25p,
+    crate::pending::xt25f,
+    // HyperBus.
+    crate::pending::is26k,
 ];
 
 impl Part {
     /// Every built-in part.
     pub fn all() -> Vec<Self> {
-        let part = |(name, family, megabits): (&str, Family, u32)| Self {
-            name: name.to_owned(),
-            family,
-            size: megabits << 17,
-        };
-        CATALOG.map(part).into()
+        CATALOG.iter().flat_map(|parts| parts()).collect()
     }
 
     /// The part with this name or ordering code, in any letter case.
+    ///
+    /// The options of an ordering code, such as the octal boot of `IS25WX256-OHLE`, are part of
+    /// the result.
     pub fn named(name: &str) -> Result<Self, UnknownPart> {
-        let upper = name.to_ascii_uppercase();
-        let found = Self::all().into_iter().find(|part| upper.starts_with(&part.name));
-        found.ok_or_else(|| UnknownPart { name: name.to_owned() })
+        let unknown = |reason| UnknownPart { name: name.to_owned(), reason };
+        let upper = name.trim().to_ascii_uppercase();
+        let all = Self::all();
+        let Some(mut part) = all.iter().find(|part| upper.starts_with(part.base)).cloned() else {
+            let names: Vec<_> = all.iter().map(Self::name).collect();
+            return Err(unknown(format!("the parts are {}", names.join(", "))));
+        };
+        let code = &upper[part.base.len()..];
+        if !code.is_empty() {
+            part.spec.order(code).map_err(|reason| {
+                unknown(format!("'{code}' is no ordering code of {}: {reason}", part.base))
+            })?;
+            part.spec.amend_erase_sizes(&mut part.erase_sizes);
+            part.name = upper;
+        }
+        Ok(part)
     }
 
-    /// The name, which [`Part::named`] turns back into this part.
+    /// The name, with its ordering code if it was given one. Unless the part is derived,
+    /// [`Part::named`] turns it back into this part.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The name of the built-in part behind this one, without an ordering code.
+    pub fn base_name(&self) -> &'static str {
+        self.base
     }
 
     /// The family.
@@ -123,5 +132,50 @@ impl Part {
     /// The size of the array in bytes.
     pub fn size(&self) -> u32 {
         self.size
+    }
+
+    /// The JEDEC ID: manufacturer, memory type and capacity. On HyperFlash, the manufacturer word
+    /// and the three device ID words, each high byte first.
+    pub fn id(&self) -> &[u8] {
+        &self.id
+    }
+
+    /// The most bytes that one command programs.
+    pub fn page_size(&self) -> u32 {
+        self.page_size
+    }
+
+    /// The sizes in bytes that one command erases, smallest first, the whole chip aside.
+    pub fn erase_sizes(&self) -> &[u32] {
+        &self.erase_sizes
+    }
+
+    /// The range of the supply in millivolts.
+    pub fn supply_millivolts(&self) -> RangeInclusive<u32> {
+        self.supply_millivolts.clone()
+    }
+
+    /// The figures that a host needs in order to talk to the part.
+    pub fn host_timing(&self) -> HostTiming {
+        self.spec.host_timing()
+    }
+
+    /// Whether state saved from the part of this name fits: ordering codes may differ.
+    pub(crate) fn takes_state_of(&self, name: &str) -> bool {
+        let base = |name| Self::named(name).ok().map(|part| part.base);
+        name == self.name || base(name).is_some_and(|saved| base(&self.name) == Some(saved))
+    }
+}
+
+impl Family {
+    /// The vendor and the title of the family's datasheet.
+    pub fn datasheet(self) -> &'static str {
+        match self {
+            Self::Is25x => "ISSI IS25LX/WX256/128",
+            Self::Mx25l => "Macronix MX25L12845G",
+            Self::Is25p => "ISSI IS25LP080D, IS25WP080D/040D/020D",
+            Self::Xt25f => "XTX XT25F16F",
+            Self::Is26k => "ISSI IS26KL/KS512S/256S/128S",
+        }
     }
 }

@@ -1,0 +1,226 @@
+//! One flash chip, whatever its family.
+
+use std::fmt;
+
+use crate::model::{Core, Model};
+use crate::{
+    Activity, Address, Config, Event, Outputs, Part, Pins, RestoreError, Rule, Snapshot, Time,
+};
+
+/// An operation that can be made to fail.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operation {
+    /// Programming the array or a one-time-programmable region.
+    Program,
+    /// Erasing a sector, a block or the chip.
+    Erase,
+}
+
+/// A backdoor access to something that the part does not have.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum OutOfRange {
+    /// The bytes do not all lie in the array.
+    #[error("{length} byte(s) at {} do not fit in {part}, which ends at {}", Address(*address), Address(size - 1))]
+    Bytes {
+        /// The part's name.
+        part: String,
+        /// The size of its array.
+        size: u32,
+        /// The first byte asked for.
+        address: u32,
+        /// How many were asked for.
+        length: usize,
+    },
+    /// The bit number is above 7.
+    #[error("a byte has no bit {0}; bits are numbered 0 to 7")]
+    Bit(u8),
+}
+
+/// A flash chip: pin changes go in; timed outputs, decoded transfers and violations come out.
+///
+/// It has no clock of its own, and no pin activity makes it panic. On HyperFlash, the backdoor's
+/// byte address `2w` is the low byte of word `w`.
+pub struct Device {
+    part: Part,
+    core: Core,
+    model: Box<dyn Model>,
+    now: Time,
+    host_oe: u8,
+}
+
+impl Device {
+    /// A chip of this part.
+    pub fn new(part: Part, config: Config) -> Self {
+        let mut core = Core::new(part.size(), config);
+        let model = part.spec.model(&part, &mut core);
+        Self { part, core, model, now: Time::ZERO, host_oe: 0 }
+    }
+
+    /// The part.
+    pub fn part(&self) -> &Part {
+        &self.part
+    }
+
+    /// Gives the state of all pins as of `now`.
+    ///
+    /// Data that changes in the same call as a clock edge is sampled with its old value. A time
+    /// before that of the previous call counts as the same instant.
+    #[inline]
+    pub fn input(&mut self, now: Time, pins: &Pins) {
+        self.advance(now);
+        self.host_oe = pins.host_oe.unwrap_or(0);
+        self.model.input(&mut self.core, self.now, pins);
+    }
+
+    /// Ends a run or a recording, and reports a transfer that is still open.
+    pub fn finish(&mut self, now: Time) {
+        self.advance(now);
+        self.model.finish(&mut self.core, self.now);
+        self.core.report.end(self.now);
+    }
+
+    #[inline]
+    fn advance(&mut self, now: Time) {
+        let now = now.max(self.now);
+        if let Some((time, lines)) = self.core.out.overlap(self.now, now, self.host_oe) {
+            self.report_contention(time, lines);
+        }
+        self.now = now;
+    }
+
+    #[cold]
+    fn report_contention(&mut self, time: Time, lines: u8) {
+        let selected = self.core.report.is_open();
+        self.core.report.raise(time, Rule::Contention, || {
+            let names: Vec<_> =
+                (0..8).filter(|line| lines >> line & 1 != 0).map(|n| format!("DQ{n}")).collect();
+            let cause = if selected {
+                "the host must release them before the flash's first data bit"
+            } else {
+                "the flash keeps driving for its output disable time after chip select rises"
+            };
+            format!("host and flash both drive {}; {cause}", names.join(", "))
+        });
+    }
+
+    /// When the outputs next change.
+    #[inline]
+    pub fn next_output(&self) -> Option<Time> {
+        self.core.out.next()
+    }
+
+    /// Takes the next change of the outputs.
+    ///
+    /// A change is final once [`input`](Self::input) has been called up to its time; until then
+    /// an input may still withdraw it.
+    #[inline]
+    pub fn pop_output(&mut self) -> Option<(Time, Outputs)> {
+        self.core.out.pop()
+    }
+
+    /// Whether [`pop_event`](Self::pop_event) has anything to give.
+    #[inline]
+    pub fn has_events(&self) -> bool {
+        self.core.report.has_events()
+    }
+
+    /// Takes the oldest transfer or violation.
+    #[inline]
+    pub fn pop_event(&mut self) -> Option<Event> {
+        self.core.report.pop()
+    }
+
+    /// The command and phase under way.
+    pub fn activity(&self) -> Activity {
+        self.model.activity()
+    }
+
+    /// When the running program, erase or register write ends or comes to be suspended.
+    ///
+    /// The time may be past, if no input has come since.
+    pub fn busy_until(&self) -> Option<Time> {
+        self.model.busy_until()
+    }
+
+    /// Stores bytes in the array, as if erased and programmed before the run.
+    pub fn load(&mut self, address: u32, bytes: &[u8]) -> Result<(), OutOfRange> {
+        self.check_range(address, bytes.len())?;
+        self.model.settle(&mut self.core, self.now);
+        self.core.array.load(address, bytes);
+        Ok(())
+    }
+
+    /// Reads the cells of the array as they are at `now`, without error correction.
+    ///
+    /// A program or erase changes the cells when it ends.
+    pub fn peek(&mut self, now: Time, address: u32, bytes: &mut [u8]) -> Result<(), OutOfRange> {
+        self.check_range(address, bytes.len())?;
+        self.model.settle(&mut self.core, now.max(self.now));
+        for (byte, address) in bytes.iter_mut().zip(address..) {
+            *byte = self.core.array.read(address).value;
+        }
+        Ok(())
+    }
+
+    /// Inverts one stored bit beneath the ECC, which will see it as an error.
+    pub fn flip(&mut self, now: Time, address: u32, bit: u8) -> Result<(), OutOfRange> {
+        self.check_range(address, 1)?;
+        if bit > 7 {
+            return Err(OutOfRange::Bit(bit));
+        }
+        self.model.settle(&mut self.core, now.max(self.now));
+        self.core.array.flip(address, bit);
+        Ok(())
+    }
+
+    /// Makes the next operation of this kind fail: it leaves its target torn, and sets the
+    /// part's error flag if it has one.
+    pub fn fail_next(&mut self, operation: Operation) {
+        self.core.faults.arm(operation);
+    }
+
+    /// The non-volatile state at `now`. An operation still running has left no trace in it.
+    pub fn save(&mut self, now: Time) -> Snapshot {
+        self.model.settle(&mut self.core, now.max(self.now));
+        let mut snapshot = Snapshot::new(self.part.name());
+        self.core.array.save(&mut snapshot);
+        self.model.save(&mut snapshot);
+        snapshot
+    }
+
+    /// Starts the device afresh with this non-volatile state. After an error it is unchanged.
+    pub fn restore(&mut self, snapshot: &Snapshot) -> Result<(), RestoreError> {
+        if !self.part.takes_state_of(&snapshot.part) {
+            let (saved, part) = (snapshot.part.clone(), self.part.name().to_owned());
+            return Err(RestoreError::OtherPart { saved, part });
+        }
+        let mut core = Core::new(self.part.size(), self.core.config);
+        let mut model = self.part.spec.model(&self.part, &mut core);
+        core.array.restore(snapshot)?;
+        model.restore(&mut core, snapshot)?;
+
+        self.core.report.end(self.now);
+        self.core.out.release_all(self.now);
+        self.core.array = core.array;
+        self.model = model;
+        Ok(())
+    }
+
+    fn check_range(&self, address: u32, length: usize) -> Result<(), OutOfRange> {
+        let size = self.part.size();
+        if u64::from(address) + length as u64 <= u64::from(size) {
+            return Ok(());
+        }
+        Err(OutOfRange::Bytes { part: self.part.name().to_owned(), size, address, length })
+    }
+}
+
+impl fmt::Debug for Device {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Device")
+            .field("part", &self.part.name())
+            .field("now", &self.now)
+            .finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,380 @@
+//! Sparse NOR cells: the main array, and each one-time-programmable region.
+
+use std::ops::Range;
+
+use super::ecc::Errors;
+use super::garbage::noise;
+use super::{Bits, Check, ECC_UNIT, Garbage, Progress, Unit};
+use crate::{Config, RestoreError, Snapshot};
+
+const BLOCK: usize = 4096;
+const UNITS: usize = BLOCK / ECC_UNIT as usize;
+
+/// What a program or erase does to the cells.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Change {
+    /// Clears bits in runs of bytes, each given with its address. A program that wraps in its
+    /// page has two runs.
+    Program(Vec<(u32, Vec<u8>)>),
+    Erase(Range<u32>),
+}
+
+impl Change {
+    /// The addresses from the lowest to the highest that it touches.
+    pub fn span(&self) -> Range<u32> {
+        match self {
+            Self::Erase(range) => range.clone(),
+            Self::Program(runs) => {
+                let start = runs.iter().map(|(address, _)| *address).min();
+                let end = runs.iter().map(|(address, data)| address + data.len() as u32).max();
+                start.unwrap_or(0)..end.unwrap_or(0)
+            }
+        }
+    }
+
+    /// The address and value of each byte programmed.
+    pub fn bytes(&self) -> impl Iterator<Item = (u32, u8)> {
+        let runs = if let Self::Program(runs) = self { runs.as_slice() } else { &[] };
+        runs.iter().flat_map(|(address, data)| (*address..).zip(data.iter().copied()))
+    }
+
+    /// The address of each ECC unit programmed, once each, in order.
+    pub fn units(&self) -> Vec<u32> {
+        let mut units: Vec<_> =
+            self.bytes().map(|(address, _)| address & !(ECC_UNIT - 1)).collect();
+        units.sort_unstable();
+        units.dedup();
+        units
+    }
+}
+
+#[derive(Clone)]
+struct Cells {
+    values: [u8; BLOCK],
+    units: [Unit; UNITS],
+    /// The known bits of each byte, unless all are.
+    known: Option<Box<[u8; BLOCK]>>,
+}
+
+#[derive(Clone)]
+enum Block {
+    Erased,
+    /// Garbage throughout: known after a torn erase, or standing in for unknown contents.
+    Noise {
+        key: u32,
+        known: bool,
+    },
+    Stored(Box<Cells>),
+}
+
+/// The cells of one address space. Addresses past its end wrap around.
+pub(crate) struct Array {
+    name: &'static str,
+    size: u32,
+    blocks: Vec<Block>,
+    errors: Errors,
+    garbage: Garbage,
+    /// What a real chip's torn cells hold cannot be known.
+    listen: bool,
+}
+
+impl Array {
+    /// Erased, or unknown if the device starts so. `name` names its records in a snapshot.
+    pub fn new(name: &'static str, size: u32, config: &Config) -> Self {
+        let mut garbage = Garbage::new(config.seed, name);
+        let block = if config.starts_known() {
+            Block::Erased
+        } else {
+            Block::Noise { key: garbage.key(), known: false }
+        };
+        let blocks = vec![block; (size as usize).div_ceil(BLOCK)];
+        Self { name, size, blocks, errors: Errors::default(), garbage, listen: config.listen }
+    }
+
+    #[inline]
+    pub fn size(&self) -> u32 {
+        self.size
+    }
+
+    #[inline]
+    fn wrap(&self, address: u32) -> u32 {
+        if address < self.size { address } else { address % self.size }
+    }
+
+    /// The cells of one byte, uncorrected.
+    #[inline]
+    pub fn read(&self, address: u32) -> Bits {
+        let address = self.wrap(address);
+        let offset = address as usize % BLOCK;
+        match &self.blocks[address as usize / BLOCK] {
+            Block::Erased => Bits::known(0xFF),
+            Block::Noise { key, known } => Bits::new(noise(*key, address), *known),
+            Block::Stored(cells) => Bits {
+                value: cells.values[offset],
+                known: cells.known.as_ref().map_or(0xFF, |known| known[offset]),
+            },
+        }
+    }
+
+    /// The history of the ECC unit that holds `address`.
+    #[inline]
+    pub fn unit(&self, address: u32) -> Unit {
+        let address = self.wrap(address) as usize;
+        match &self.blocks[address / BLOCK] {
+            Block::Erased => Unit::Erased,
+            Block::Noise { known: true, .. } => Unit::Torn,
+            Block::Noise { known: false, .. } => Unit::Unknown,
+            Block::Stored(cells) => cells.units[address % BLOCK / ECC_UNIT as usize],
+        }
+    }
+
+    /// Overrides what [`apply`](Self::apply) noted for the ECC unit that holds `address`.
+    pub fn set_unit(&mut self, address: u32, unit: Unit) {
+        let (cells, offset) = self.cells(address);
+        cells.units[offset / ECC_UNIT as usize] = unit;
+    }
+
+    /// What ECC finds in the unit that holds `address`.
+    #[inline]
+    pub fn check(&self, address: u32) -> Check {
+        match self.unit(address) {
+            Unit::Erased | Unit::Coded => self.errors.check(self.wrap(address)),
+            Unit::Uncoded | Unit::Unknown => Check::Clean,
+            Unit::Torn => Check::Uncorrectable,
+        }
+    }
+
+    /// Gives the block that holds `address` storage, and returns it with the offset into it.
+    fn cells(&mut self, address: u32) -> (&mut Cells, usize) {
+        let address = self.wrap(address) as usize;
+        let (index, offset) = (address / BLOCK, address % BLOCK);
+        let start = (address - offset) as u32;
+        let units = [self.unit(start); UNITS];
+        let block = &mut self.blocks[index];
+        let (values, known) = match *block {
+            Block::Stored(ref mut cells) => return (cells, offset),
+            Block::Erased => ([0xFF; BLOCK], true),
+            Block::Noise { key, known } => {
+                (std::array::from_fn(|i| noise(key, start + i as u32)), known)
+            }
+        };
+        let known = (!known).then(|| Box::new([0; BLOCK]));
+        *block = Block::Stored(Box::new(Cells { values, units, known }));
+        let Block::Stored(cells) = block else { unreachable!("stored just above") };
+        (cells, offset)
+    }
+
+    fn write(&mut self, address: u32, bits: Bits) {
+        let (cells, offset) = self.cells(address);
+        cells.values[offset] = bits.value;
+        if bits.known != 0xFF || cells.known.is_some() {
+            cells.known.get_or_insert_with(|| Box::new([0xFF; BLOCK]))[offset] = bits.known;
+        }
+    }
+
+    /// Takes what a real chip answered as the content of a byte.
+    pub fn learn(&mut self, address: u32, seen: u8) {
+        if self.read(address) != Bits::known(seen) {
+            self.write(address, Bits::known(seen));
+        }
+    }
+
+    /// Stores bytes by the backdoor. A unit that holds anything but FFh counts as programmed.
+    pub fn load(&mut self, address: u32, bytes: &[u8]) {
+        let end = address + bytes.len() as u32;
+        self.errors.clear(&(address..end));
+        let (mut at, mut rest) = (address, bytes);
+        while !rest.is_empty() {
+            let (chunk, after) = rest.split_at(rest.len().min(BLOCK - at as usize % BLOCK));
+            let stays_erased = matches!(self.blocks[self.wrap(at) as usize / BLOCK], Block::Erased)
+                && chunk.iter().all(|&byte| byte == 0xFF);
+            if !stays_erased {
+                let (cells, offset) = self.cells(at);
+                cells.load(offset, chunk);
+            }
+            (at, rest) = (at + chunk.len() as u32, after);
+        }
+    }
+
+    /// Inverts a cell without the ECC's knowledge.
+    pub fn flip(&mut self, address: u32, bit: u8) {
+        let bits = self.read(address);
+        self.write(address, Bits { value: bits.value ^ 1 << bit, ..bits });
+        self.errors.flip(self.wrap(address), 1 << bit);
+    }
+
+    /// The first byte in which a program asks a 0 to become 1: address, stored and new value.
+    ///
+    /// FFh bytes are passed over, since drivers pad with them to leave cells alone.
+    pub fn first_unerased(&self, change: &Change) -> Option<(u32, u8, u8)> {
+        change.bytes().filter(|&(_, new)| new != 0xFF).find_map(|(address, new)| {
+            let old = self.read(address);
+            (new & !old.value & old.known != 0).then_some((address, old.value, new))
+        })
+    }
+
+    /// Whether every byte of `range` is FFh, if that is known.
+    pub fn is_blank(&self, range: Range<u32>) -> Option<bool> {
+        let mut blank = Some(true);
+        for bits in range.map(|address| self.read(address)) {
+            if bits.conflicts(0xFF) != 0 {
+                return Some(false);
+            } else if bits.known != 0xFF {
+                blank = None;
+            }
+        }
+        blank
+    }
+
+    /// Completes a program or erase. A unit's first program codes it and a second spoils the code.
+    pub fn apply(&mut self, change: &Change) {
+        if let Change::Erase(range) = change {
+            return self.fill(range, Block::Erased);
+        }
+        for (address, data) in change.bytes() {
+            let mut bits = self.read(address);
+            bits.write(!data, 0);
+            self.write(address, bits);
+            self.errors.keep(self.wrap(address), data);
+        }
+        for address in change.units() {
+            let unit = match self.unit(address) {
+                Unit::Erased => Unit::Coded,
+                Unit::Coded | Unit::Uncoded | Unit::Torn => Unit::Uncoded,
+                Unit::Unknown => Unit::Unknown,
+            };
+            self.set_unit(address, unit);
+        }
+    }
+
+    /// Leaves a program or erase unfinished.
+    ///
+    /// A program has cleared some of its bits, the more the further it had come. An erase first
+    /// programs every cell, so it leaves garbage however far it had come.
+    pub fn tear(&mut self, change: &Change, progress: Progress) {
+        if self.listen {
+            return self.blur(change);
+        }
+        if let Change::Erase(range) = change {
+            let key = self.garbage.key();
+            return self.fill(range, Block::Noise { key, known: true });
+        }
+        for (address, data) in change.bytes() {
+            let mut bits = self.read(address);
+            bits.write(!data & self.garbage.sparse_byte(progress.0.clamp(32, 224)), 0);
+            self.write(address, bits);
+        }
+        change.units().into_iter().for_each(|address| self.set_unit(address, Unit::Torn));
+    }
+
+    /// A real chip may or may not have made this change: what it would alter becomes unknown.
+    pub fn blur(&mut self, change: &Change) {
+        if let Change::Erase(range) = change {
+            let key = self.garbage.key();
+            return self.fill(range, Block::Noise { key, known: false });
+        }
+        for (address, data) in change.bytes() {
+            let mut bits = self.read(address);
+            bits.forget(!data & bits.value);
+            self.write(address, bits);
+        }
+        change.units().into_iter().for_each(|address| self.set_unit(address, Unit::Unknown));
+    }
+
+    /// Makes `range` like `pattern`, which is not a stored block.
+    fn fill(&mut self, range: &Range<u32>, pattern: Block) {
+        self.errors.clear(range);
+        let (mut address, end) = (range.start, range.end.min(self.size));
+        while address < end {
+            if (address as usize).is_multiple_of(BLOCK) && (end - address) as usize >= BLOCK {
+                self.blocks[address as usize / BLOCK] = pattern.clone();
+                address += BLOCK as u32;
+                continue;
+            }
+            let (bits, unit) = match pattern {
+                Block::Noise { key, known: true } => (Bits::known(noise(key, address)), Unit::Torn),
+                Block::Noise { key, .. } => (Bits::unknown(noise(key, address)), Unit::Unknown),
+                _ => (Bits::known(0xFF), Unit::Erased),
+            };
+            self.write(address, bits);
+            self.set_unit(address, unit);
+            address += 1;
+        }
+    }
+
+    /// Adds two records. The first holds, for each 4 KiB block that is not erased, its
+    /// little-endian address, its bytes and the state of its ECC units. The second holds the
+    /// address and mask of each byte with flipped bits.
+    pub fn save(&self, snapshot: &mut Snapshot) {
+        let mut record = Vec::new();
+        for (block, start) in self.blocks.iter().zip((0_u32..).step_by(BLOCK)) {
+            if !matches!(block, Block::Erased) {
+                let addresses = start..start + BLOCK as u32;
+                record.extend(start.to_le_bytes());
+                record.extend(addresses.clone().map(|address| self.read(address).value));
+                record.extend(addresses.step_by(ECC_UNIT as usize).map(|at| self.unit(at) as u8));
+            }
+        }
+        snapshot.put(self.name, record);
+        let flips =
+            self.errors.0.iter().flat_map(|(at, &mask)| at.to_le_bytes().into_iter().chain([mask]));
+        snapshot.put(&self.flips_record(), flips.collect::<Vec<_>>());
+    }
+
+    /// Replaces all cells with those that [`save`](Self::save) stored.
+    pub fn restore(&mut self, snapshot: &Snapshot) -> Result<(), RestoreError> {
+        self.blocks.fill(Block::Erased);
+        self.errors.0.clear();
+        for (address, entry) in self.entries(snapshot, self.name, BLOCK + UNITS)? {
+            let damaged = || RestoreError::Damaged(self.name.to_owned());
+            let mut units = [Unit::Erased; UNITS];
+            for (unit, &number) in units.iter_mut().zip(&entry[BLOCK..]) {
+                *unit = *Unit::ALL.get(usize::from(number)).ok_or_else(damaged)?;
+            }
+            if !(address as usize).is_multiple_of(BLOCK) {
+                return Err(damaged());
+            }
+            let (cells, _) = self.cells(address);
+            cells.values.copy_from_slice(&entry[..BLOCK]);
+            cells.units = units;
+        }
+        for (address, entry) in self.entries(snapshot, &self.flips_record(), 1)? {
+            self.errors.flip(address, entry[0]);
+        }
+        Ok(())
+    }
+
+    fn flips_record(&self) -> String {
+        format!("{}.flips", self.name)
+    }
+
+    /// Splits a record into entries of an address inside the array and `length` more bytes.
+    fn entries<'a>(
+        &self,
+        snapshot: &'a Snapshot,
+        name: &str,
+        length: usize,
+    ) -> Result<Vec<(u32, &'a [u8])>, RestoreError> {
+        let entry = |chunk: &'a [u8]| {
+            let (address, rest) = chunk.split_first_chunk()?;
+            let address = u32::from_le_bytes(*address);
+            (address < self.size && rest.len() == length).then_some((address, rest))
+        };
+        let entries: Option<_> = snapshot.get(name)?.chunks(4 + length).map(entry).collect();
+        entries.ok_or_else(|| RestoreError::Damaged(name.to_owned()))
+    }
+}
+
+impl Cells {
+    fn load(&mut self, offset: usize, bytes: &[u8]) {
+        let (end, size) = (offset + bytes.len(), ECC_UNIT as usize);
+        self.values[offset..end].copy_from_slice(bytes);
+        if let Some(known) = &mut self.known {
+            known[offset..end].fill(0xFF);
+        }
+        for index in offset / size..end.div_ceil(size) {
+            let blank = self.values[index * size..][..size].iter().all(|&byte| byte == 0xFF);
+            self.units[index] = if blank { Unit::Erased } else { Unit::Coded };
+        }
+    }
+}

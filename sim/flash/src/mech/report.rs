@@ -1,0 +1,171 @@
+//! Collects a device's transfers and violations.
+
+use std::collections::VecDeque;
+
+use crate::{Event, Rule, Time, Transfer, Violation, Width};
+
+/// A shortest time, and where the datasheet gives it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Limit {
+    pub time: Time,
+    /// The datasheet's symbol, such as `tSLCH`.
+    pub symbol: &'static str,
+    /// Its place, such as `MX25L12845G, Table 19`.
+    pub source: &'static str,
+}
+
+impl Limit {
+    pub const fn new(symbol: &'static str, time: Time, source: &'static str) -> Self {
+        Self { time, symbol, source }
+    }
+}
+
+/// The queue of events, and the transfer under way.
+pub(crate) struct Reporter {
+    /// The open transfer, for wire and family to fill in.
+    pub transfer: Transfer,
+    open: bool,
+    /// Violations wait here until the transfer's opcode and address can be named in them.
+    held: Vec<Violation>,
+    holding: bool,
+    /// One bit for each rule raised since chip select last moved.
+    raised: u128,
+    /// The length of a clock period or other interval can be off by this much.
+    resolution: Time,
+    events: VecDeque<Event>,
+}
+
+const _: () = assert!(Rule::ALL.len() <= u128::BITS as usize);
+
+fn blank(number: u64, start: Time) -> Transfer {
+    Transfer {
+        number,
+        start,
+        end: start,
+        opcode: None,
+        name: "",
+        widths: [Width::sdr(1); 3],
+        address: None,
+        mode: None,
+        dummy: 0,
+        clocks: 0,
+        write: Vec::new(),
+        read: Vec::new(),
+        accepted: false,
+    }
+}
+
+impl Reporter {
+    pub fn new(resolution: Time) -> Self {
+        Self {
+            transfer: blank(0, Time::ZERO),
+            open: false,
+            held: Vec::new(),
+            holding: false,
+            raised: 0,
+            resolution,
+            events: VecDeque::new(),
+        }
+    }
+
+    /// Opens the next transfer.
+    pub fn begin(&mut self, now: Time) {
+        self.end(now);
+        self.transfer = blank(self.transfer.number + 1, now);
+        self.open = true;
+        self.holding = true;
+        self.raised = 0;
+    }
+
+    /// The opcode and address are in: violations now come out at once.
+    pub fn identified(&mut self) {
+        self.holding = false;
+        for violation in self.held.drain(..) {
+            self.events.push_back(Event::Violation(violation.during(&self.transfer)));
+        }
+    }
+
+    /// Closes and reports the open transfer, if there is one.
+    pub fn end(&mut self, now: Time) {
+        if !self.open {
+            return;
+        }
+        if self.transfer.name.is_empty() {
+            self.transfer.name =
+                if self.transfer.opcode.is_some() { "unknown" } else { "no command" };
+        }
+        self.identified();
+        self.open = false;
+        // A contention that outlasts chip select is still the same one.
+        self.raised &= 1 << Rule::Contention as u32;
+        self.transfer.end = now;
+        let write = std::mem::take(&mut self.transfer.write);
+        let read = std::mem::take(&mut self.transfer.read);
+        self.events.push_back(Event::Transfer(Transfer { write, read, ..self.transfer.clone() }));
+    }
+
+    pub fn is_open(&self) -> bool {
+        self.open
+    }
+
+    /// Whether the rule has been raised in this transfer.
+    pub fn has_raised(&self, rule: Rule) -> bool {
+        self.raised >> rule as u32 & 1 != 0
+    }
+
+    /// Reports a broken rule, unless this transfer has broken it already.
+    #[cold]
+    pub fn raise(&mut self, time: Time, rule: Rule, message: impl FnOnce() -> String) {
+        if self.has_raised(rule) {
+            return;
+        }
+        self.raised |= 1 << rule as u32;
+        let mut violation = Violation::new(time, rule, message());
+        if self.holding {
+            return self.held.push(violation);
+        }
+        if self.open {
+            violation = violation.during(&self.transfer);
+        } else if self.transfer.number > 0 {
+            violation.place = format!("after {}", self.transfer);
+        }
+        self.events.push_back(Event::Violation(violation));
+    }
+
+    /// Whether `measured` is below `limit` by more than a recording's resolution explains.
+    #[inline]
+    pub fn too_short(&self, measured: Time, limit: Time) -> bool {
+        measured + self.resolution < limit
+    }
+
+    /// Raises `rule` if `measured` is too short, as "`what` 2 ns; tSLCH is at least 3 ns (source)".
+    /// Returns whether the limit was met.
+    #[inline]
+    pub fn at_least(
+        &mut self,
+        now: Time,
+        rule: Rule,
+        what: &str,
+        measured: Time,
+        limit: &Limit,
+    ) -> bool {
+        let short = self.too_short(measured, limit.time);
+        if short {
+            let Limit { time, symbol, source } = limit;
+            self.raise(now, rule, || {
+                format!("{what} {measured}; {symbol} is at least {time} ({source})")
+            });
+        }
+        !short
+    }
+
+    #[inline]
+    pub fn has_events(&self) -> bool {
+        !self.events.is_empty()
+    }
+
+    #[inline]
+    pub fn pop(&mut self) -> Option<Event> {
+        self.events.pop_front()
+    }
+}

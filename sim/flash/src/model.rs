@@ -1,0 +1,94 @@
+//! What a family implements, and the state that every family shares.
+
+use std::fmt::Debug;
+
+use crate::mech::{Array, Faults, Garbage, OutputQueue, Reporter};
+use crate::{Activity, Config, HostTiming, Part, Pins, RestoreError, Snapshot, Time};
+
+/// The mechanisms that the [`Device`](crate::Device) owns and lends to its family's model.
+pub(crate) struct Core {
+    pub config: Config,
+    pub array: Array,
+    pub faults: Faults,
+    pub garbage: Garbage,
+    pub out: OutputQueue,
+    pub report: Reporter,
+}
+
+impl Core {
+    pub fn new(size: u32, config: Config) -> Self {
+        Self {
+            config,
+            array: Array::new("array", size, &config),
+            faults: Faults::default(),
+            garbage: Garbage::new(config.seed, "data"),
+            out: OutputQueue::new(&config),
+            report: Reporter::new(config.resolution),
+        }
+    }
+}
+
+/// A family's wire, commands and registers.
+pub(crate) trait Model: Send {
+    /// Takes all pins as of `now`. The device has already judged contention up to `now`.
+    fn input(&mut self, core: &mut Core, now: Time, pins: &Pins);
+
+    /// Completes whatever operation has ended by `now`, ahead of a backdoor access.
+    fn settle(&mut self, core: &mut Core, now: Time);
+
+    /// The run ends. The device then closes a transfer that is still open.
+    fn finish(&mut self, _core: &mut Core, _now: Time) {}
+
+    fn activity(&self) -> Activity;
+
+    fn busy_until(&self) -> Option<Time>;
+
+    /// Adds the non-volatile state other than the main array.
+    fn save(&self, snapshot: &mut Snapshot);
+
+    /// Loads what `save` stored into a model fresh from [`Spec::model`], and sets the volatile
+    /// state as power-up would. After an error the model is thrown away.
+    fn restore(&mut self, core: &mut Core, snapshot: &Snapshot) -> Result<(), RestoreError>;
+}
+
+/// The figures of one part that only its family understands.
+pub(crate) trait Spec: Debug + Send + Sync + CloneSpec {
+    /// A model of `part`, whose ID, size and SFDP may differ from the catalogue's.
+    fn model(&self, part: &Part, core: &mut Core) -> Box<dyn Model>;
+
+    fn host_timing(&self) -> HostTiming;
+
+    /// Applies what follows the part's name in an ordering code: upper case, never empty, with
+    /// its hyphen if it has one. An error says what is wrong with the code.
+    fn order(&mut self, code: &str) -> Result<(), String>;
+
+    /// Corrects the catalogue's erase sizes after [`order`](Self::order).
+    fn amend_erase_sizes(&self, _sizes: &mut Vec<u32>) {}
+
+    /// Every time that a derived part may change, by datasheet symbol. A symbol may be listed
+    /// more than once, and then sets all its entries.
+    fn timings(&mut self) -> Vec<(&'static str, Timing<'_>)>;
+}
+
+/// A figure that a derived part may change.
+pub(crate) enum Timing<'a> {
+    Time(&'a mut Time),
+    Busy(&'a mut crate::mech::BusyTime),
+}
+
+/// Lets a boxed [`Spec`] be cloned.
+pub(crate) trait CloneSpec {
+    fn clone_spec(&self) -> Box<dyn Spec>;
+}
+
+impl<T: Spec + Clone + 'static> CloneSpec for T {
+    fn clone_spec(&self) -> Box<dyn Spec> {
+        Box::new(self.clone())
+    }
+}
+
+impl Clone for Box<dyn Spec> {
+    fn clone(&self) -> Self {
+        self.clone_spec()
+    }
+}
