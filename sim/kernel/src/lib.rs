@@ -1,0 +1,33 @@
+//! Clocks, board wires and waves between a flash controller's RTL and flash models.
+//!
+//! ```
+//! use xspi_flash::{Config, Device, Part};
+//! use xspi_kernel::{Board, Dut, Frequency, Sim, Time};
+//!
+//! /// Powers a controller and a flash up, and waits for the first transfer to begin.
+//! fn boot<D: Dut>(seed: u64) -> Result<Sim<D>, Box<dyn std::error::Error>> {
+//!     let flash = Device::new(Part::named("MX25L12845G")?, Config::default());
+//!     let board = Board::new(seed).device(flash).pull_ups(0b1100);
+//!     let mut sim = Sim::new(D::with_seed(seed), board, Frequency::mhz(100))?;
+//!     sim.skip(Time::ms(2))?;
+//!     sim.wait_until(Time::us(10), "chip select", |dut| dut.pads().cs_n & 1 == 0)?;
+//!     Ok(sim)
+//! }
+//! ```
+//!
+//! `xspi-verilate` generates the [`Model`] of a design, and from a list of its pins the [`Dut`].
+
+mod board;
+mod delay;
+mod dut;
+mod sim;
+mod watchdog;
+mod waves;
+mod wires;
+
+pub use board::{Board, Control, Observer};
+pub use dut::{Dut, Model, Pads};
+pub use sim::Sim;
+pub use watchdog::Watchdog;
+pub use waves::{Signal, WaveError, WaveFormat, WaveOptions};
+pub use xspi_flash::{Frequency, Time};

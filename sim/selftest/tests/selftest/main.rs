@@ -1,0 +1,3 @@
+//! Tests of the generated bridge, the kernel and the wave sink.
+
+mod bridge;

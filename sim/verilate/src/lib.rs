@@ -1,0 +1,33 @@
+//! Compiles RTL with Verilator from a build script, and binds it to Rust with typed ports.
+//!
+//! ```no_run
+//! // build.rs
+//! use xspi_verilate::{Build, Wiring};
+//!
+//! let wiring = Wiring::new("clk")
+//!     .reset_low("rst_n")
+//!     .chip_select("flash_cs_n")
+//!     .sck("flash_clk")
+//!     .dq_inout("flash_io");
+//! Build::new("my_qspi").file_list("rtl/my_qspi.f").parameter("DEPTH", 8).wiring(wiring).compile();
+//! ```
+//!
+//! The crate depends on `cxx` and `xspi-kernel`, and takes the result in with
+//! `include!(concat!(env!("OUT_DIR"), "/my_qspi.rs"))`. That defines a struct `MyQspi` with a getter
+//! for each port and a `set_` method for each input. It implements `xspi_kernel::Model`, and with a
+//! [`Wiring`] also `xspi_kernel::Dut`.
+//!
+//! Verilator is the program that `VERILATOR` names, or else `verilator` on `PATH`.
+
+mod bridge;
+mod build;
+mod compile;
+mod error;
+mod ports;
+mod tool;
+mod wiring;
+mod wrapper;
+
+pub use build::Build;
+pub use error::Error;
+pub use wiring::Wiring;

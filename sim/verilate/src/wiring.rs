@@ -1,0 +1,420 @@
+//! Which ports are clock, reset and flash pins, and the `Dut` implementation that follows.
+
+use std::fmt::Write;
+
+use crate::error::{Error, Result};
+use crate::ports::{Direction, Port, Ports};
+use crate::wrapper;
+
+/// Says which ports of a design are its clock, resets and flash pins.
+///
+/// Where a role has several lines, name one vector port (`"flash_io"`), list ports from line 0 up
+/// (`"mosi, miso, wp_n, hold_n"`), or put `{}` for the line's number (`"flash_io{}_oe"`). In a list,
+/// `0` or `1` stands for a constant output, and `-` for a line that the design does not read. A wrong
+/// name, width or direction fails the build with a message that says so.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Wiring {
+    clock: String,
+    clock90: Option<String>,
+    /// Each with its frequency in hertz.
+    side_clocks: Vec<(String, u64)>,
+    /// Each with whether it is active low.
+    resets: Vec<(String, bool)>,
+    chip_select: Option<String>,
+    sck: Option<String>,
+    dq_out: Option<String>,
+    /// With whether it is active low.
+    dq_enable: Option<(String, bool)>,
+    dq_in: Option<String>,
+    dq_inout: Option<String>,
+    dqs: Option<String>,
+    dqs_delay_ps: u64,
+    reset_pin: Option<String>,
+    wp_pin: Option<String>,
+}
+
+impl Wiring {
+    /// A design whose main clock is this input.
+    pub fn new(clock: &str) -> Self {
+        Self { clock: clock.to_owned(), ..Self::default() }
+    }
+
+    /// The input that takes the main clock a quarter period late.
+    pub fn clock90(self, port: &str) -> Self {
+        Self { clock90: Some(port.to_owned()), ..self }
+    }
+
+    /// Adds a further clock input, which runs freely at this many hertz.
+    pub fn side_clock(mut self, port: &str, hertz: u64) -> Self {
+        self.side_clocks.push((port.to_owned(), hertz));
+        self
+    }
+
+    /// Adds an active-low reset input.
+    pub fn reset_low(mut self, port: &str) -> Self {
+        self.resets.push((port.to_owned(), true));
+        self
+    }
+
+    /// Adds an active-high reset input.
+    pub fn reset_high(mut self, port: &str) -> Self {
+        self.resets.push((port.to_owned(), false));
+        self
+    }
+
+    /// The active-low chip selects, one line for each device.
+    pub fn chip_select(self, ports: &str) -> Self {
+        Self { chip_select: Some(ports.to_owned()), ..self }
+    }
+
+    /// The flash clock.
+    pub fn sck(self, port: &str) -> Self {
+        Self { sck: Some(port.to_owned()), ..self }
+    }
+
+    /// The outputs to the data lines.
+    pub fn dq_out(self, ports: &str) -> Self {
+        Self { dq_out: Some(ports.to_owned()), ..self }
+    }
+
+    /// The active-high output enables: one for each data line, or one for all.
+    pub fn dq_enable(self, ports: &str) -> Self {
+        Self { dq_enable: Some((ports.to_owned(), false)), ..self }
+    }
+
+    /// The active-low output enables: one for each data line, or one for all.
+    pub fn dq_enable_low(self, ports: &str) -> Self {
+        Self { dq_enable: Some((ports.to_owned(), true)), ..self }
+    }
+
+    /// The inputs from the data lines.
+    pub fn dq_in(self, ports: &str) -> Self {
+        Self { dq_in: Some(ports.to_owned()), ..self }
+    }
+
+    /// The data lines as true `inout`s, in place of outputs, enables and inputs.
+    pub fn dq_inout(self, ports: &str) -> Self {
+        Self { dq_inout: Some(ports.to_owned()), ..self }
+    }
+
+    /// The input or `inout` that takes DQS or RWDS, and the picoseconds by which the board delays
+    /// it, standing in for a delay cell.
+    pub fn dqs(self, port: &str, delay_ps: u64) -> Self {
+        Self { dqs: Some(port.to_owned()), dqs_delay_ps: delay_ps, ..self }
+    }
+
+    /// The output to the flash's RESET# pin.
+    pub fn reset_pin(self, port: &str) -> Self {
+        Self { reset_pin: Some(port.to_owned()), ..self }
+    }
+
+    /// The output to the flash's dedicated WP# pin.
+    pub fn wp_pin(self, port: &str) -> Self {
+        Self { wp_pin: Some(port.to_owned()), ..self }
+    }
+
+    /// The `inout`s that only the flash drives. They may be clocks, which probing would glitch.
+    pub(crate) fn inputs_only(&self) -> Vec<String> {
+        self.dqs.iter().cloned().collect()
+    }
+
+    /// The `Dut` implementation of `type_name`. The user's names are checked against `design`, and
+    /// the code uses the accessors of `bound`, which differs where `inout`s were wrapped.
+    pub(crate) fn generate(
+        &self,
+        type_name: &str,
+        design: &Ports,
+        bound: &Ports,
+    ) -> Result<String> {
+        let ports = Resolver { design, bound };
+        let input = |role, names: &str| ports.lines(role, names, Direction::Input, 1, "");
+        let pin = |role, names: Option<&String>| match names {
+            Some(names) => Ok(format!(
+                "({}) != 0",
+                gather(&ports.lines(role, names, Direction::Output, 1, "")?)
+            )),
+            None => Ok("true".to_owned()),
+        };
+
+        let mut methods = String::new();
+        let mut method = |signature: &str, body: String| {
+            let _ = writeln!(methods, "    #[inline]\n    fn {signature} {{ {body} }}");
+        };
+        method(
+            "drive_clock(&mut self, high: bool)",
+            scatter(&input("clock", &self.clock)?, "high"),
+        );
+        if let Some(port) = &self.clock90 {
+            method(
+                "drive_clock90(&mut self, high: bool)",
+                scatter(&input("clock90", port)?, "high"),
+            );
+        }
+        let (mut side_clocks, mut frequencies) = (String::new(), String::new());
+        for (index, (port, hertz)) in self.side_clocks.iter().enumerate() {
+            let drive = scatter(&input("side_clock", port)?, "high");
+            let _ = write!(side_clocks, "if index == {index} {{ {drive} }} ");
+            let _ = write!(frequencies, "::xspi_kernel::Frequency::hz({hertz}), ");
+        }
+        method("drive_side_clock(&mut self, index: usize, high: bool)", side_clocks);
+        let mut resets = String::new();
+        for (port, low) in &self.resets {
+            resets += &scatter(&input("reset", port)?, if *low { "!active" } else { "active" });
+        }
+        method("drive_reset(&mut self, active: bool)", resets);
+        if let Some(port) = &self.dqs {
+            let lines = match design.named(port).map(|port| port.direction) {
+                Some(Direction::Inout) => {
+                    ports.lines("dqs", port, Direction::Inout, 1, wrapper::IN)
+                }
+                _ => input("dqs", port),
+            };
+            method("drive_dqs(&mut self, high: bool)", scatter(&lines?, "high"));
+            let delay = format!("::xspi_kernel::Time::ps({})", self.dqs_delay_ps);
+            method("strobe_delay(&self) -> ::xspi_kernel::Time", delay);
+        }
+
+        let selects = required("chip_select", &self.chip_select)?;
+        let selects = ports.lines("chip_select", selects, Direction::Output, 32, "")?;
+        let (dq, dq_oe, dq_in) = self.data_lines(&ports)?;
+        method("drive_dq(&mut self, value: u8)", dq_in);
+        method(
+            "pads(&self) -> ::xspi_kernel::Pads",
+            format!(
+                "::xspi_kernel::Pads {{ cs_n: {} | {:#x}, sck: {}, dq: ({dq}) as u8, \
+                 dq_oe: ({dq_oe}) as u8, reset_n: {}, wp_n: {}, ..::xspi_kernel::Pads::IDLE }}",
+                gather(&selects),
+                !mask(count(&selects)),
+                pin("sck", Some(required("sck", &self.sck)?))?,
+                pin("reset_pin", self.reset_pin.as_ref())?,
+                pin("wp_pin", self.wp_pin.as_ref())?,
+            ),
+        );
+        Ok(format!(
+            "impl ::xspi_kernel::Dut for {type_name} {{\n    const QUADRATURE: bool = {};\n    \
+             const STROBE: bool = {};\n    \
+             const SIDE_CLOCKS: &'static [::xspi_kernel::Frequency] = &[{frequencies}];\n{methods}}}\n",
+            self.clock90.is_some(),
+            self.dqs.is_some(),
+        ))
+    }
+
+    /// The expressions for the data lines' values and enables, and the statements that drive them.
+    fn data_lines(&self, ports: &Resolver) -> Result<(String, String, String)> {
+        if let Some(names) = &self.dq_inout {
+            if self.dq_out.is_some() || self.dq_enable.is_some() || self.dq_in.is_some() {
+                return Err(Error::Ports(
+                    "wiring: give either dq_inout, or dq_out, dq_enable and dq_in".to_owned(),
+                ));
+            }
+            let side = |suffix| ports.lines("dq_inout", names, Direction::Inout, 8, suffix);
+            let (out, enable, input) =
+                (side(wrapper::OUT)?, side(wrapper::ENABLE)?, side(wrapper::IN)?);
+            return Ok((gather(&out), gather(&enable), scatter(&input, "value")));
+        }
+        let out = required("dq_out (or dq_inout)", &self.dq_out)?;
+        let out = ports.lines("dq_out", out, Direction::Output, 8, "")?;
+        let input =
+            ports.lines("dq_in", required("dq_in", &self.dq_in)?, Direction::Input, 8, "")?;
+        let (names, low) = required("dq_enable", &self.dq_enable)?;
+        let enable = ports.lines("dq_enable", names, Direction::Output, 8, "")?;
+        let lines = count(&out);
+        let mismatch = |role: &str, has: u32| {
+            Err(Error::Ports(format!("wiring: dq_out has {lines} lines, but {role} has {has}")))
+        };
+        if count(&input) != lines {
+            return mismatch("dq_in", count(&input));
+        }
+        let enables = match count(&enable) {
+            1 => format!("({}) * {:#x}", gather(&enable), mask(lines)),
+            has if has == lines => gather(&enable),
+            has => return mismatch("dq_enable", has),
+        };
+        let inverted = if *low { mask(lines) } else { 0 };
+        Ok((gather(&out), format!("({enables}) ^ {inverted:#x}"), scatter(&input, "value")))
+    }
+}
+
+fn required<'a, T>(role: &str, value: &'a Option<T>) -> Result<&'a T> {
+    value.as_ref().ok_or_else(|| Error::Ports(format!("wiring: {role} is not given")))
+}
+
+/// One or more neighbouring lines of a role.
+enum Lines<'a> {
+    Port(&'a Port),
+    /// A constant output, or an input that goes nowhere.
+    Fixed(bool),
+}
+
+impl Lines<'_> {
+    fn width(&self) -> u32 {
+        match self {
+            Self::Port(port) => port.width,
+            Self::Fixed(_) => 1,
+        }
+    }
+}
+
+fn count(lines: &[Lines]) -> u32 {
+    lines.iter().map(Lines::width).sum()
+}
+
+fn mask(lines: u32) -> u32 {
+    u32::MAX >> (32 - lines)
+}
+
+/// Pairs each item with the number of its first line.
+fn positions<'a>(lines: &'a [Lines<'a>]) -> impl Iterator<Item = (u32, &'a Lines<'a>)> {
+    lines.iter().enumerate().map(|(index, item)| (count(&lines[..index]), item))
+}
+
+/// An expression that reads the lines as a `u32`.
+fn gather(lines: &[Lines]) -> String {
+    let terms = positions(lines).map(|(shift, item)| match item {
+        Lines::Port(port) => format!("(Self::{}(self) as u32) << {shift}", port.getter),
+        Lines::Fixed(high) => format!("{}_u32 << {shift}", u8::from(*high)),
+    });
+    terms.collect::<Vec<_>>().join(" | ")
+}
+
+/// Statements that drive the lines from `value`, a `bool` or a `u8`.
+fn scatter(lines: &[Lines], value: &str) -> String {
+    let mut code = String::new();
+    for (shift, item) in positions(lines) {
+        if let Lines::Port(port) = item {
+            let test = if port.width == 1 { " & 1 != 0" } else { "" };
+            let _ =
+                write!(code, "Self::{}(self, (({value} as u8) >> {shift}){test}); ", port.setter);
+        }
+    }
+    code
+}
+
+struct Resolver<'a> {
+    design: &'a Ports,
+    bound: &'a Ports,
+}
+
+impl<'a> Resolver<'a> {
+    /// The lines that `names` stands for, at most `limit`; `suffix` picks one side of an `inout`.
+    fn lines(
+        &self,
+        role: &str,
+        names: &str,
+        direction: Direction,
+        limit: u32,
+        suffix: &str,
+    ) -> Result<Vec<Lines<'a>>> {
+        let refuse = |problem: String| Error::Ports(format!("wiring: {role} `{names}`: {problem}"));
+        let mut lines = Vec::new();
+        for name in self.expand(names) {
+            let fixed = matches!(
+                (&*name, direction),
+                ("0" | "1", Direction::Output) | ("-", Direction::Input)
+            );
+            if fixed {
+                lines.push(Lines::Fixed(name == "1"));
+                continue;
+            }
+            let port = self.design.named(&name).ok_or_else(|| {
+                refuse(format!("there is no port `{name}`. {}", self.candidates(direction)))
+            })?;
+            if port.elements.is_some() {
+                return Err(refuse(format!("`{name}` is an unpacked array")));
+            }
+            let bound = self.bound.named(&format!("{name}{suffix}"));
+            let Some(bound) = bound.filter(|_| port.direction == direction) else {
+                let (is, needed) = (word(port.direction), word(direction));
+                return Err(refuse(format!("`{name}` is an {is}, and an {needed} is needed")));
+            };
+            lines.push(Lines::Port(bound));
+        }
+        match count(&lines) {
+            bits if bits > limit => {
+                Err(refuse(format!("it is {bits} bits wide, and at most {limit} can be connected")))
+            }
+            _ => Ok(lines),
+        }
+    }
+
+    /// The port names of a list or a pattern. A pattern that matches nothing gives its first name.
+    fn expand(&self, names: &str) -> Vec<String> {
+        if !names.contains("{}") {
+            return names.split(',').map(|name| name.trim().to_owned()).collect();
+        }
+        let numbered = (0_u32..).map(|line| (line, names.trim().replace("{}", &line.to_string())));
+        let present =
+            numbered.take_while(|(line, name)| *line == 0 || self.design.named(name).is_some());
+        present.map(|(_, name)| name).collect()
+    }
+
+    fn candidates(&self, direction: Direction) -> String {
+        let ports = self.design.list.iter().filter(|port| port.direction == direction);
+        let mut names: Vec<_> = ports.map(|port| port.name.as_str()).collect();
+        names.sort_unstable();
+        if names.is_empty() {
+            return format!("The design has no {}", word(direction));
+        }
+        format!("The {}s are: {}", word(direction), names.join(", "))
+    }
+}
+
+fn word(direction: Direction) -> &'static str {
+    match direction {
+        Direction::Input => "input",
+        Direction::Output => "output",
+        Direction::Inout => "inout",
+        Direction::Unstated => "array",
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn refusal(change: impl FnOnce(Wiring) -> Wiring) -> String {
+        let ports = Ports::parse(
+            "// PORTS\nVL_IN8(&clk,0,0);\nVL_OUT8(&cs_n,0,0);\nVL_OUT8(&sck,0,0);\n\
+             VL_OUT8(&o,3,0);\nVL_OUT8(&oe,3,0);\nVL_IN8(&i,3,0);\nVL_OUT16(&bus,15,0);\n\
+             VL_OUT8(&pair,1,0);",
+        );
+        let good = Wiring::new("clk")
+            .chip_select("cs_n")
+            .sck("sck")
+            .dq_out("o")
+            .dq_enable("oe")
+            .dq_in("i");
+        good.generate("T", &ports, &ports).unwrap();
+        change(good).generate("T", &ports, &ports).unwrap_err().to_string()
+    }
+
+    #[test]
+    fn a_wrong_name_lists_the_ports_that_would_fit() {
+        assert_eq!(
+            refusal(|wiring| wiring.dq_in("io{}_i")),
+            "wiring: dq_in `io{}_i`: there is no port `io0_i`. The inputs are: clk, i"
+        );
+    }
+
+    #[test]
+    fn a_wrong_width_is_refused() {
+        assert_eq!(
+            refusal(|wiring| wiring.dq_out("bus")),
+            "wiring: dq_out `bus`: it is 16 bits wide, and at most 8 can be connected"
+        );
+        assert_eq!(
+            refusal(|wiring| wiring.dq_enable_low("pair")),
+            "wiring: dq_out has 4 lines, but dq_enable has 2"
+        );
+        assert!(refusal(|wiring| wiring.sck("pair")).contains("2 bits wide, and at most 1"));
+    }
+
+    #[test]
+    fn a_wrong_direction_is_refused() {
+        assert_eq!(
+            refusal(|wiring| wiring.reset_low("sck")),
+            "wiring: reset `sck`: `sck` is an output, and an input is needed"
+        );
+    }
+}
