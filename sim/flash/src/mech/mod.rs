@@ -7,6 +7,8 @@ mod ecc;
 mod garbage;
 mod output;
 mod report;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use array::{Array, Change};
 pub(crate) use bits::Bits;
