@@ -1,6 +1,7 @@
 //! Pin-level models of NOR flashes, with the rules of their datasheets.
 
 mod config;
+mod derive;
 mod device;
 mod event;
 #[allow(dead_code, unused_imports)]
@@ -17,6 +18,7 @@ mod snapshot;
 mod units;
 
 pub use config::{Config, Corner, Protocol, Start};
+pub use derive::{DeriveError, Overrides};
 pub use device::{Device, Operation, OutOfRange};
 pub use event::{Activity, Event, Phase, Rate, Transfer, Violation, Width};
 pub use part::{Family, HostTiming, Part, UnknownPart};

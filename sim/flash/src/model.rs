@@ -2,8 +2,8 @@
 
 use std::fmt::Debug;
 
-use crate::mech::{Array, Faults, Garbage, OutputQueue, Reporter};
-use crate::{Activity, Config, HostTiming, Part, Pins, RestoreError, Snapshot, Time};
+use crate::mech::{Array, BusyTime, Faults, Garbage, OutputQueue, Reporter};
+use crate::{Activity, Config, Frequency, HostTiming, Part, Pins, RestoreError, Snapshot, Time};
 
 /// The mechanisms that the [`Device`](crate::Device) owns and lends to its family's model.
 pub(crate) struct Core {
@@ -73,7 +73,8 @@ pub(crate) trait Spec: Debug + Send + Sync + CloneSpec {
 /// A figure that a derived part may change.
 pub(crate) enum Timing<'a> {
     Time(&'a mut Time),
-    Busy(&'a mut crate::mech::BusyTime),
+    Busy(&'a mut BusyTime),
+    Clock(&'a mut Frequency),
 }
 
 /// Lets a boxed [`Spec`] be cloned.
