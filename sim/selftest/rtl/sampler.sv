@@ -10,7 +10,7 @@ module sampler #(
     output logic [    39:0] long_o,
     input  logic [Wide-1:0] wide_i,
     output logic [    95:0] wide_o,
-    input  logic [     3:0] lanes_i [2],
+    input  logic [     3:0] lanes_i  [2],
     output logic [     7:0] lanes_o,
     input  logic            loop,
     output logic [    63:0] unreset_o,

@@ -79,15 +79,17 @@ impl Layout {
         let header = String::from_utf8_lossy(header);
         let mut scopes: Vec<&str> = Vec::new();
         let mut matched = vec![false; declarations.states.len()];
+        // Verilator repeats the top's ports in a scope of its own making. Recent ones call that
+        // `$rootio`; older ones leave it nameless, or call it `top` and put the design inside.
+        let is_wrapped = !header.contains("$rootio");
         for line in header.lines() {
             match line.split_whitespace().collect::<Vec<_>>()[..] {
-                ["$scope", _, name, "$end"] => scopes.push(name),
+                ["$scope", _, "top", "$end"] if is_wrapped && scopes.is_empty() => scopes.push(""),
+                ["$scope", _, name, "$end"] if name != "$rootio" => scopes.push(name),
                 ["$scope", ..] => scopes.push(""),
                 ["$upscope", ..] => drop(scopes.pop()),
                 ["$var", kind, width, code, name, ref range @ .., "$end"] => {
-                    // Verilator repeats the top's ports outside it, in a scope with no true name.
-                    let is_real = |scope: &&str| !scope.is_empty() && *scope != "$rootio";
-                    let path: Vec<_> = scopes.iter().copied().filter(is_real).collect();
+                    let path: Vec<_> = scopes.iter().copied().filter(|s| !s.is_empty()).collect();
                     if path.is_empty() {
                         continue;
                     }

@@ -32,6 +32,7 @@ pub struct WaveOptions {
     /// Its format.
     pub format: WaveFormat,
     /// The only times to keep. The file then opens with every value as of the window's start.
+    /// An FST begins at time 0 all the same, with every signal unknown until then.
     pub window: Option<Range<Time>>,
     /// Whether to include the design's signals.
     pub internals: bool,

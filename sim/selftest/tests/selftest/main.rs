@@ -1,3 +1,7 @@
 //! Tests of the generated bridge, the kernel and the wave sink.
 
+mod bench;
 mod bridge;
+mod clocks;
+mod user_crate;
+mod waves;
