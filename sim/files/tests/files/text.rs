@@ -1,0 +1,48 @@
+use xspi_files::{decode_text, parse_frequency, parse_time, quote, read_text};
+use xspi_flash::{Frequency, Time};
+
+use crate::{as_saved, message, scratch};
+
+#[test]
+fn every_encoding_and_line_ending_gives_the_same_text() {
+    let text = "wait 2\u{B5}s # f\u{FC}r\n\nreset\n";
+    for bytes in as_saved(text) {
+        assert_eq!(decode_text(&bytes).as_deref(), Some(text), "{bytes:02X?}");
+    }
+    assert_eq!(decode_text(b"\x93a\x94").as_deref(), Some("\u{201C}a\u{201D}"));
+}
+
+#[test]
+fn binary_oversized_and_missing_files_are_refused() {
+    let (_folder, path) = scratch("a.txt", [0x41, 0x42, 0, 0x43]);
+    let refusal = |limit| message(read_text(&path, limit).unwrap_err(), &path);
+    assert_eq!(refusal(4), "a.txt: this is binary data, where text is expected");
+    assert_eq!(refusal(3), "a.txt: the file is larger than the limit of 3 bytes");
+    let missing = read_text(&path.with_extension("gone"), 4).unwrap_err();
+    assert!(message(missing, &path).starts_with("a.gone: cannot read it: "));
+}
+
+#[test]
+fn quantities_are_exact() {
+    assert_eq!(parse_time("1.5 MS"), Ok(Time::us(1500)));
+    assert_eq!(parse_time("0.001ns"), Ok(Time::ps(1)));
+    assert_eq!(parse_time("1_000\u{A0}\u{B5}s"), Ok(Time::ms(1)));
+    assert_eq!(parse_frequency("133.33mhz"), Ok(Frequency::hz(133_330_000)));
+    for (text, cause) in [
+        ("5", "needs a unit"),
+        ("-5ns", "is not a number"),
+        ("1.2.3ns", "is not a number"),
+        ("1,5ms", "has a comma"),
+        ("0.5ps", "not a whole number of picoseconds"),
+        ("99999999s", "too large"),
+    ] {
+        assert!(parse_time(text).unwrap_err().contains(cause), "{text}");
+    }
+    assert_eq!(parse_frequency("0 MHz").unwrap_err(), "a frequency must be above zero");
+}
+
+#[test]
+fn quoted_text_is_short_and_cannot_steer_a_terminal() {
+    assert_eq!(quote("a\x1B[2J"), "'a\\u{1b}[2J'");
+    assert_eq!(quote(&"x".repeat(41)), format!("'{}...'", "x".repeat(40)));
+}
