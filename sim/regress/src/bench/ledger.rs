@@ -1,0 +1,126 @@
+//! The violations of one run, and which of them count.
+
+use std::collections::BTreeMap;
+
+use xspi_flash::{Rule, Violation};
+
+use crate::results::{Count, Hit, Standing};
+
+/// How many hits of one rule and standing keep their message. The others are only counted.
+const KEPT_PER_RULE: u64 = 5;
+
+/// A hit, with its place in the order of arrival.
+type Numbered = (u64, Hit);
+
+#[derive(Default)]
+pub(super) struct Ledger {
+    /// One entry for each waiver in force, so that scopes can nest and overlap.
+    waived: Vec<Rule>,
+    /// The open `expecting` scopes, and whether each has seen its rule.
+    expected: Vec<(Rule, bool)>,
+    /// The hits of the last transfer and the present one, which can still be excused.
+    open: Vec<Numbered>,
+    settled: Vec<Numbered>,
+    counts: BTreeMap<(Rule, Standing), u64>,
+    /// The first settled hit that fails the run.
+    cause: Option<Numbered>,
+    arrivals: u64,
+    last_transfer: Option<u64>,
+}
+
+impl Ledger {
+    pub fn waive(&mut self, rules: &[Rule]) {
+        self.waived.extend(rules);
+    }
+
+    pub fn unwaive(&mut self, rules: &[Rule]) {
+        for rule in rules {
+            if let Some(index) = self.waived.iter().position(|waived| waived == rule) {
+                self.waived.swap_remove(index);
+            }
+        }
+    }
+
+    pub fn begin_expecting(&mut self, rule: Rule) {
+        self.expected.push((rule, false));
+    }
+
+    /// Closes the innermost scope, and tells whether its rule was raised.
+    pub fn end_expecting(&mut self) -> bool {
+        self.expected.pop().is_some_and(|(_, seen)| seen)
+    }
+
+    /// Takes a violation, and tells whether it is excused.
+    pub fn add(&mut self, violation: Violation) -> bool {
+        let rule = violation.rule;
+        let waived = rule != Rule::Expect && self.waived.contains(&rule);
+        let mut standing = if waived { Standing::Waived } else { Standing::Raised };
+        for (_, seen) in self.expected.iter_mut().filter(|scope| scope.0 == rule) {
+            (*seen, standing) = (true, Standing::Expected);
+        }
+        self.arrivals += 1;
+        let entry = (self.arrivals, Hit { violation, standing });
+        match entry.1.violation.transfer {
+            Some(_) => self.open.push(entry),
+            None => self.settle(entry),
+        }
+        standing != Standing::Raised
+    }
+
+    pub fn end_transfer(&mut self, number: u64) {
+        self.last_transfer = Some(number);
+        self.settle_open(|hit| hit.violation.transfer != Some(number));
+    }
+
+    /// If the last transfer raised `rule`, excuses all that it raised. If not, tells what it did.
+    pub fn excuse_last_transfer(&mut self, rule: Rule) -> Result<(), Vec<Rule>> {
+        let last = self.last_transfer;
+        let hits = self.open.iter_mut().map(|(_, hit)| hit);
+        let hits: Vec<_> = hits.filter(|hit| hit.violation.transfer == last).collect();
+        let raised: Vec<_> = hits.iter().map(|hit| hit.violation.rule).collect();
+        if !raised.contains(&rule) {
+            return Err(raised);
+        }
+        for hit in hits.into_iter().filter(|hit| hit.violation.rule != Rule::Expect) {
+            hit.standing = Standing::Expected;
+        }
+        Ok(())
+    }
+
+    /// The first error that is neither waived nor expected.
+    pub fn first_error(&self) -> Option<&Violation> {
+        let open = self.open.iter().find(|(_, hit)| hit.fails());
+        let first = open.into_iter().chain(&self.cause).min_by_key(|(arrival, _)| *arrival);
+        first.map(|(_, hit)| &hit.violation)
+    }
+
+    /// The hits that were kept, in order, and the count of each rule.
+    pub fn close(mut self) -> (Vec<Hit>, BTreeMap<String, Count>) {
+        self.settle_open(|_| true);
+        self.settled.sort_by_key(|(arrival, _)| *arrival);
+        let mut counts = BTreeMap::<String, Count>::new();
+        for ((rule, standing), hits) in self.counts {
+            counts.entry(rule.name().to_owned()).or_default().add(standing, hits);
+        }
+        (self.settled.into_iter().map(|(_, hit)| hit).collect(), counts)
+    }
+
+    fn settle_open(&mut self, is_final: impl Fn(&Hit) -> bool) {
+        for entry in std::mem::take(&mut self.open) {
+            if is_final(&entry.1) { self.settle(entry) } else { self.open.push(entry) }
+        }
+    }
+
+    fn settle(&mut self, entry: Numbered) {
+        let (arrival, hit) = &entry;
+        let is_cause = hit.fails() && self.cause.as_ref().is_none_or(|cause| *arrival < cause.0);
+        if is_cause {
+            self.cause = Some(entry.clone());
+        }
+        let count = self.counts.entry((hit.violation.rule, hit.standing)).or_default();
+        *count += 1;
+        if is_cause || *count <= KEPT_PER_RULE {
+            self.settled.push(entry);
+        }
+    }
+}

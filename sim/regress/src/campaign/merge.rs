@@ -1,0 +1,211 @@
+//! The command `merge`.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, bail, ensure};
+
+use crate::bench::Detail;
+use crate::cli::MergeArgs;
+use crate::report::{self, note, say};
+use crate::results::{
+    Coverage, Group, Header, Options, RESULTS, Record, Shard, Store, Summary, Totals, quote,
+    read_results,
+};
+use crate::triage::LAYOUTS;
+
+struct Input {
+    folder: PathBuf,
+    header: Header,
+    totals: Totals,
+}
+
+pub(crate) fn merge(args: &MergeArgs) -> Result<bool> {
+    let inputs = read_all(args)?;
+    let missing = check_set(&inputs)?;
+    let mut header = inputs[0].header.clone();
+    header.options.shard = None;
+    header.started =
+        inputs.iter().map(|input| &input.header.started).min().cloned().unwrap_or_default();
+    let mut summary = Summary::new(header, Coverage::default());
+    if let Some(missing) = missing {
+        ensure!(args.partial, "{missing}; --partial joins the rest");
+        summary.stop(missing);
+    }
+    for Input { folder, header, totals } in &inputs {
+        let is_same = summary.totals.coverage.absorb(&totals.coverage);
+        ensure!(
+            is_same,
+            "{} has another test plan than {}",
+            folder.display(),
+            inputs[0].folder.display()
+        );
+        totals.throughput.iter().for_each(|(part, flows)| summary.add_flows(part, flows));
+        summary.totals.wall_s = summary.totals.wall_s.max(totals.wall_s);
+        if !totals.complete {
+            let reason = totals.stopped.as_deref().unwrap_or("it never ended");
+            summary.stop(format!("shard {} is incomplete: {reason}", shard_of(header)));
+        }
+    }
+
+    let mut store = Store::create(&args.out, &summary)?;
+    for input in &inputs {
+        read_results(&input.folder.join(RESULTS), |mut record| {
+            record.waves = record.waves.and_then(|file| input.copy(&file, "waves", &args.out));
+            store.append(&record, &summary)?;
+            summary.add(&record, &Detail::default());
+            Ok(())
+        })?;
+    }
+    summary.close();
+    for group in &mut summary.totals.groups {
+        inputs.iter().for_each(|input| input.lend_evidence(group, &args.out));
+    }
+    report::save(&args.out, &summary, &mut store)?;
+    say(report::console(&args.out, &summary, true));
+    Ok(summary.is_green())
+}
+
+fn shard_of(header: &Header) -> Shard {
+    header.options.shard.unwrap_or(Shard::WHOLE)
+}
+
+/// Reads and checks each shard, before anything is written.
+fn read_all(args: &MergeArgs) -> Result<Vec<Input>> {
+    let mut inputs = Vec::new();
+    for path in &args.shards {
+        let folder = if path.ends_with(RESULTS) { path.with_file_name("") } else { path.clone() };
+        let is_out = folder
+            .join(".")
+            .canonicalize()
+            .is_ok_and(|folder| args.out.canonicalize().is_ok_and(|out| out == folder));
+        ensure!(!is_out, "{} is both a shard and --out", path.display());
+        if args.partial && !folder.join(RESULTS).exists() {
+            note(format_args!("warning: {} holds no {RESULTS}", path.display()));
+            continue;
+        }
+        inputs.push(Input::read(folder)?);
+    }
+    ensure!(!inputs.is_empty(), "no shard has left results");
+    inputs.sort_by_key(|input| shard_of(&input.header).index);
+    Ok(inputs)
+}
+
+/// Fails unless the shards are different shares of one run. Tells which are missing.
+fn check_set(inputs: &[Input]) -> Result<Option<String>> {
+    let (first, mut seen) = (&inputs[0], BTreeMap::new());
+    for input in inputs {
+        let (here, there) = (input.folder.display(), first.folder.display());
+        if let Some(difference) = difference(&input.header, &first.header)? {
+            bail!("{here} and {there} are not shards of one run: they differ in {difference}");
+        }
+        let shard = shard_of(&input.header);
+        if let Some(other) = seen.insert(shard.index, &input.folder) {
+            bail!("shard {shard} is given twice: {} and {here}", other.display());
+        }
+    }
+    let count = shard_of(&first.header).count;
+    let missing: Vec<_> = (1..=count).filter(|index| !seen.contains_key(index)).collect();
+    let named: Vec<_> = missing.iter().take(10).map(|index| format!("{index}/{count}")).collect();
+    Ok(match missing.len() {
+        0 => None,
+        1 => Some(format!("shard {} is missing", named[0])),
+        2..=10 => Some(format!("shards {} are missing", named.join(", "))),
+        all => Some(format!("shards {} and {} more are missing", named.join(", "), all - 10)),
+    })
+}
+
+/// The first thing that two shards of one run would agree on, and these do not.
+fn difference(a: &Header, b: &Header) -> Result<Option<String>> {
+    let facts = |header: &Header| -> Result<serde_json::Value> {
+        // The parts and tests that the options came to are compared, not how they were spelt.
+        let (filters, parts) = (Vec::new(), Vec::new());
+        let options = Options { shard: None, filters, parts, ..header.options.clone() };
+        let mut facts = serde_json::to_value(options)?;
+        facts["the count of shards"] = shard_of(header).count.into();
+        facts["the program"] = header.program.clone().into();
+        facts["the RTL"] = header.rtl_hash.clone().into();
+        facts["the Verilator version"] = header.verilator.clone().into();
+        Ok(facts)
+    };
+    let (ours, theirs) = (facts(a)?, facts(b)?);
+    let mut facts = ours.as_object().into_iter().flatten();
+    Ok(match facts.find(|(name, value)| theirs[name] != **value) {
+        Some((name, value)) => Some(format!("{name} ({value} and {})", theirs[name])),
+        None => (a.tests != b.tests).then(|| "their tests or parts".to_owned()),
+    })
+}
+
+impl Input {
+    fn read(folder: PathBuf) -> Result<Self> {
+        let path = folder.join(RESULTS);
+        let mut seeds = HashMap::<_, HashSet<u64>>::new();
+        let (header, totals) = read_results(&path, |Record { key, .. }| {
+            let is_new =
+                seeds.entry((key.test.clone(), key.part.clone())).or_default().insert(key.seed);
+            ensure!(is_new, "{} holds {key} twice", path.display());
+            Ok(())
+        })?;
+        ensure!(!header.options.rerun, "{} holds a --rerun, which is no shard", path.display());
+        let (shard, options) = (shard_of(&header), &header.options);
+        let is_drawn = |seed: u64| {
+            seed.checked_sub(options.seed).is_some_and(|nth| options.seeds.is_none_or(|n| nth < n))
+        };
+        for ((test, part), seeds) in &seeds {
+            let pair = header.pairs().position(|pair| pair == (test, part));
+            let owns = |&seed: &u64| is_drawn(seed) && pair.is_some_and(|p| shard.owns(p, seed));
+            ensure!(
+                seeds.iter().all(owns),
+                "{} holds a run of {test} on {part} that is not shard {shard}'s",
+                path.display()
+            );
+        }
+        let found: u64 = seeds.values().map(|seeds| seeds.len() as u64).sum();
+        if let Some(due) = header.count(Some(shard)).filter(|_| totals.complete) {
+            ensure!(found == due, "{} holds {found} of its {due} runs", path.display());
+        }
+        Ok(Self { folder, header, totals })
+    }
+
+    /// Copies a file of the shard, with its layouts, into `out/<kind>`, and gives its new place.
+    fn copy(&self, file: &str, kind: &str, out: &Path) -> Option<String> {
+        let copy = || -> Result<String> {
+            // Results are data: they may name a file in the folder of its kind, and no other.
+            let name = file.trim_start_matches("../").strip_prefix(kind);
+            let name = name.and_then(|name| name.strip_prefix('/')).filter(|n| !n.contains('/'));
+            let place =
+                format!("{kind}/{}", name.with_context(|| format!("it is not in {kind}/"))?);
+            let (from, to) = (self.folder.join(file), out.join(&place));
+            fs::create_dir_all(out.join(kind))?;
+            // Copying a file onto itself would empty it.
+            if to.canonicalize().ok() == Some(from.canonicalize()?) {
+                return Ok(place);
+            }
+            fs::copy(&from, &to)?;
+            for layout in LAYOUTS.into_iter().filter(|layout| from.with_extension(layout).exists())
+            {
+                fs::copy(from.with_extension(layout), to.with_extension(layout))?;
+            }
+            Ok(place)
+        };
+        let warn = |error: &anyhow::Error| {
+            note(format_args!("warning: cannot copy {file} of {}: {error}", self.folder.display()));
+        };
+        copy().inspect_err(warn).ok()
+    }
+
+    /// Gives a group what this shard has found out about its example.
+    fn lend_evidence(&self, group: &mut Group, out: &Path) {
+        let mut groups = self.totals.groups.iter();
+        let Some(ours) = groups.find(|ours| ours.example.key == group.example.key) else { return };
+        group.evidence = ours.evidence.clone();
+        group.evidence.shrunk = group.evidence.shrunk.take().and_then(|mut shrunk| {
+            shrunk.file = self.copy(&shrunk.file, "replays", out)?;
+            shrunk.waves = shrunk.waves.and_then(|file| self.copy(&file, "waves", out));
+            let file = report::path_from_here(out, &shrunk.file);
+            shrunk.repro = format!("{} run --replay {}", self.header.program, quote(&file));
+            Some(shrunk)
+        });
+    }
+}

@@ -1,0 +1,218 @@
+//! From the options to the list of runs.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use anyhow::{Context, Result, bail, ensure};
+use wildmatch::WildMatch;
+use xspi_flash::Part;
+
+use crate::bench::{Operations, Registry, Test, corner_name, find_part};
+use crate::cli::RunArgs;
+use crate::report::{note, say};
+use crate::results::{
+    Coverage, Header, Options, RESULTS, Replay, RunKey, Settings, TestEntry, read_results,
+};
+use crate::workers::Job;
+
+pub(super) struct Plan {
+    pub header: Header,
+    /// Those that some test runs on.
+    parts: Vec<Part>,
+    operations: Operations,
+    /// The runs of `--rerun`. Otherwise they follow from the header.
+    failures: Option<BTreeSet<RunKey>>,
+}
+
+impl Plan {
+    /// `None` if there is nothing to rerun.
+    pub fn new(registry: &Registry, args: &RunArgs, out: &Path) -> Result<Option<Self>> {
+        let mut options = Options {
+            suite: args.suite.as_deref().map(str::to_lowercase),
+            filters: args.filters.clone(),
+            parts: args.parts.clone(),
+            seed: args.seed.unwrap_or(1),
+            seeds: args.seeds.or(args.time_limit.is_none().then_some(1)),
+            time_limit_s: args.time_limit.map(|limit| limit.as_secs_f64()),
+            shard: args.shard,
+            rerun: args.rerun.is_some(),
+            settings: Settings {
+                corner: args.corner.map(|corner| corner_name(corner).to_owned()),
+                allow: args.allow.clone(),
+                image: args.image.clone(),
+                replay: args.replay.clone(),
+                ..Settings::default()
+            },
+        };
+        let mut failures = None;
+        if let Some(folder) = &args.rerun {
+            let keys = adopt_failures(&mut options, folder.as_deref().unwrap_or(out))?;
+            if keys.is_empty() {
+                return Ok(None);
+            }
+            failures = Some(keys);
+        }
+        let operations = match options.settings.replay.clone() {
+            Some(file) => adopt_replay(&mut options, args.seed, Replay::load(file.as_ref())?),
+            None => Operations::Generate,
+        };
+        ensure!(
+            options.seed.checked_add(options.seeds.unwrap_or(1) - 1).is_some(),
+            "the seeds would run past {}, which is the last",
+            u64::MAX
+        );
+        if options.filters.is_empty() {
+            options.suite.get_or_insert_with(|| "smoke".to_owned());
+        }
+        let mut parts = find_parts(&mut options)?;
+        let tests = select(registry, &options, &parts)?;
+        parts.retain(|part| tests.iter().any(|test| test.parts.iter().any(|p| p == part.name())));
+        for part in &parts {
+            options.settings.setup(part.clone())?;
+        }
+        let plan =
+            Self { header: Header::new(registry, options, tests), parts, operations, failures };
+        for RunKey { test, part, .. } in plan.failures.iter().flatten() {
+            let applies = plan.header.pairs().any(|pair| pair == (test, part));
+            ensure!(applies, "the test {test} no longer applies to {part}");
+        }
+        Ok(Some(plan))
+    }
+
+    pub fn coverage(&self, registry: &Registry) -> Coverage {
+        Coverage::declared(registry, &self.parts)
+    }
+
+    /// This shard's runs, seed by seed. With a time limit alone they do not end.
+    pub fn keys(&self) -> Box<dyn Iterator<Item = RunKey> + '_> {
+        match &self.failures {
+            Some(failures) => Box::new(failures.iter().cloned()),
+            None => Box::new(self.header.keys(self.header.options.shard)),
+        }
+    }
+
+    /// How many runs there are, unless the clock decides.
+    pub fn count(&self) -> Option<u64> {
+        match &self.failures {
+            Some(failures) => Some(failures.len() as u64),
+            None => self.header.count(self.header.options.shard),
+        }
+    }
+
+    pub fn job(&self, key: RunKey) -> Job {
+        let (settings, operations) =
+            (self.header.options.settings.clone(), self.operations.clone());
+        Job { key, settings, operations, waves: None, is_replay: false }
+    }
+
+    /// Prints the runs; of an endless list, those of the first seed.
+    pub fn list(&self) {
+        let Options { seed, seeds, .. } = self.header.options;
+        let listed = self.keys().take_while(|key| seeds.is_some() || key.seed == seed);
+        let _ = listed.map(crate::report::try_say).find(Result::is_err);
+    }
+}
+
+/// Takes over the failures of earlier results, and the options that are not given again.
+fn adopt_failures(options: &mut Options, folder: &Path) -> Result<BTreeSet<RunKey>> {
+    let (path, mut keys) = (folder.join(RESULTS), BTreeSet::new());
+    let (header, totals) = read_results(&path, |record| {
+        keys.extend((!record.passed()).then_some(record.key));
+        Ok(())
+    })?;
+    if !totals.complete {
+        note(format_args!("warning: {} is incomplete; some runs never ended", path.display()));
+    }
+    if keys.is_empty() {
+        say(format_args!("{} holds no failure", path.display()));
+    }
+    let (earlier, settings) = (header.options.settings, &mut options.settings);
+    let names = |name: &dyn Fn(&RunKey) -> &str| -> BTreeSet<_> {
+        keys.iter().map(|key| name(key).to_owned()).collect()
+    };
+    options.filters = names(&|key| &key.test).into_iter().collect();
+    let parts = names(&|key| &key.part);
+    options.parts = parts.iter().map(|name| earlier.part_argument(name).to_owned()).collect();
+    settings.inherit(earlier.corner, earlier.allow, earlier.image);
+    settings.replay = earlier.replay;
+    Ok(keys)
+}
+
+/// Takes from a saved list of operations whatever the command line leaves open.
+fn adopt_replay(options: &mut Options, seed: Option<u64>, replay: Replay) -> Operations {
+    let operations = Operations::Given(replay.operations());
+    if options.filters.is_empty() {
+        options.filters.push(replay.test);
+    }
+    if options.parts.is_empty() {
+        options.parts.push(replay.part);
+    }
+    options.seed = seed.unwrap_or(replay.seed);
+    options.settings.inherit(replay.corner, replay.allow, replay.image);
+    operations
+}
+
+/// The parts named, each once, or else all. Notes which of them come from files.
+fn find_parts(options: &mut Options) -> Result<Vec<Part>> {
+    let mut parts: Vec<Part> = Vec::new();
+    for argument in &options.parts {
+        let part = find_part(argument)?;
+        let is_file = !part.name().eq_ignore_ascii_case(argument.trim());
+        let settings = &mut options.settings;
+        if parts.iter().any(|other| other.name() == part.name()) {
+            let earlier = settings.part_argument(part.name());
+            let this = if is_file { argument } else { part.name() };
+            ensure!(earlier == this, "{earlier} and {this} both name the part {}", part.name());
+            continue;
+        }
+        if is_file {
+            settings.part_files.insert(part.name().to_owned(), argument.clone());
+        }
+        parts.push(part);
+    }
+    Ok(if parts.is_empty() { Part::all() } else { parts })
+}
+
+fn select(registry: &Registry, options: &Options, parts: &[Part]) -> Result<Vec<TestEntry>> {
+    let globs: Vec<_> =
+        options.filters.iter().map(|f| WildMatch::new_case_insensitive(f)).collect();
+    let has_image = !options.settings.image.is_empty();
+    let suite = options.suite.as_deref();
+    if let Some(suite) = suite {
+        let suites: BTreeSet<_> = registry.tests.iter().flat_map(|test| &test.suites).collect();
+        if !suites.iter().any(|known| known.eq_ignore_ascii_case(suite)) {
+            let suites: Vec<_> = suites.into_iter().map(String::as_str).collect();
+            bail!("there is no suite '{suite}'; the suites are {}", suites.join(", "));
+        }
+    }
+    let is_wanted = |test: &&Test| {
+        let in_suite = |suite| test.suites.iter().any(|known| known.eq_ignore_ascii_case(suite));
+        let is_named = globs.iter().any(|glob| glob.matches(&test.name));
+        let by_suite = globs.is_empty() && (test.needs_image || suite.is_some_and(in_suite));
+        (is_named || by_suite) && (has_image || !test.needs_image)
+    };
+    let is_narrowed = suite == Some("smoke") && options.parts.is_empty() && globs.is_empty();
+    let entry = |test: &Test| {
+        let takes = |part: &&Part| test.applies_to(part) && (!is_narrowed || (test.in_smoke)(part));
+        let parts = parts.iter().filter(takes).map(|part| part.name().to_owned()).collect();
+        TestEntry { name: test.name.clone(), description: test.description.clone(), parts }
+    };
+    let entries = registry.tests.iter().filter(is_wanted).map(entry);
+    let entries: Vec<_> = entries.filter(|entry| !entry.parts.is_empty()).collect();
+    for (filter, glob) in options.filters.iter().zip(&globs) {
+        if !entries.iter().any(|entry| glob.matches(&entry.name)) {
+            let test = registry.tests.iter().find(|test| glob.matches(&test.name));
+            let test = test.with_context(|| {
+                format!("'{filter}' matches no test's whole name; `run '*' --list` lists them")
+            })?;
+            ensure!(has_image || !test.needs_image, "the test {} needs --image", test.name);
+            bail!("'{filter}' matches no test that applies to {}", names(parts));
+        }
+    }
+    ensure!(!entries.is_empty(), "no test of the suite applies to {}", names(parts));
+    Ok(entries)
+}
+
+fn names(parts: &[Part]) -> String {
+    parts.iter().map(Part::name).collect::<Vec<_>>().join(", ")
+}

@@ -1,0 +1,188 @@
+//! The options of `run` and `merge`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use anyhow::{Context, Result, bail, ensure};
+use clap::{Args, ValueEnum, value_parser};
+use xspi_flash::{Corner, Time};
+
+use crate::bench::parse_corner;
+use crate::results::Shard;
+
+/// The options of `run`.
+#[derive(Debug, Args)]
+pub struct RunArgs {
+    /// Tests to run: globs on the whole name, over all suites
+    #[arg(value_name = "FILTER")]
+    pub(crate) filters: Vec<String>,
+    /// The set of tests, such as smoke or nightly [default: smoke]
+    #[arg(long)]
+    pub(crate) suite: Option<String>,
+    /// Only this part: a name, an ordering code or a .toml file (repeatable)
+    #[arg(long = "part", value_name = "PART")]
+    pub(crate) parts: Vec<String>,
+    /// The first seed [default: 1]
+    #[arg(long, value_name = "N")]
+    pub(crate) seed: Option<u64>,
+    /// How many consecutive seeds to run each test with [default: 1]
+    #[arg(long, value_name = "K", value_parser = value_parser!(u64).range(1..))]
+    pub(crate) seeds: Option<u64>,
+    /// Keep drawing seeds for this long, as in 90s or 8h; the first seed is always completed
+    #[arg(long, value_name = "TIME", value_parser = parse_duration)]
+    pub(crate) time_limit: Option<Duration>,
+    /// Run the failures of the results in DIR [default: the --out folder]
+    #[arg(long, value_name = "DIR", conflicts_with_all = [
+        "filters", "suite", "parts", "seed", "seeds", "time_limit", "shard", "replay",
+    ])]
+    pub(crate) rerun: Option<Option<PathBuf>>,
+    /// Execute a saved list of operations
+    #[arg(long, value_name = "FILE", conflicts_with = "suite")]
+    pub(crate) replay: Option<String>,
+    /// Run only this machine's share; I counts from 1
+    #[arg(long, value_name = "I/N")]
+    pub(crate) shard: Option<Shard>,
+    /// List the runs, and do not execute them
+    #[arg(long)]
+    pub(crate) list: bool,
+
+    /// Output delays and busy times: min, typ or max [default: each test chooses]
+    #[arg(long, value_parser = parse_corner, help_heading = "Simulation")]
+    pub(crate) corner: Option<Corner>,
+    /// Preload the array; ADDR is hexadecimal (repeatable)
+    #[arg(long, value_name = "FILE[@ADDR]", help_heading = "Simulation")]
+    pub(crate) image: Vec<String>,
+    /// Waive the rules that match a glob; their hits are still counted (repeatable)
+    #[arg(long, value_name = "RULE", help_heading = "Simulation")]
+    pub(crate) allow: Vec<String>,
+
+    /// Worker processes [default: one a core]
+    #[arg(long, short, value_name = "N", value_parser = value_parser!(u16).range(1..=4096))]
+    #[arg(help_heading = "Workers")]
+    pub(crate) jobs: Option<u16>,
+    /// Stop at the first failure
+    #[arg(long, help_heading = "Workers")]
+    pub(crate) fail_fast: bool,
+    /// Fail a run that takes more wall time than this
+    #[arg(long, value_name = "TIME", default_value = "5m", value_parser = parse_timeout)]
+    #[arg(help_heading = "Workers")]
+    pub(crate) run_timeout: Duration,
+
+    /// Replay at most this many failures for waves and timing diagrams
+    #[arg(long, value_name = "N", default_value_t = 10, help_heading = "Output")]
+    pub(crate) max_waves: usize,
+    /// Spend at most this long on shrinking failures; 0 switches it off
+    #[arg(long, value_name = "TIME", default_value = "1m", value_parser = parse_duration)]
+    #[arg(help_heading = "Output")]
+    pub(crate) shrink_time: Duration,
+    #[command(flatten)]
+    pub(crate) output: OutputArgs,
+}
+
+/// The options that say where results and waves go. Flatten it into a command that simulates.
+#[derive(Clone, Debug, Default, Args)]
+#[command(next_help_heading = "Output")]
+pub struct OutputArgs {
+    /// Where results, reports and waves go [default: out/, with waves in waves/]
+    #[arg(long, value_name = "DIR")]
+    pub(crate) out: Option<PathBuf>,
+    /// Which runs leave waves
+    #[arg(long, value_enum, value_name = "WHEN", default_value_t, ignore_case = true)]
+    pub(crate) waves: Waves,
+    /// The format of wave files
+    #[arg(long, value_enum, value_name = "FORMAT", default_value_t, ignore_case = true)]
+    pub(crate) wave_format: Format,
+    /// Keep only this much simulated time on each side of a failure, as in 5us
+    #[arg(long, value_name = "TIME", value_parser = parse_time)]
+    pub(crate) wave_window: Option<Time>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Waves {
+    Never,
+    #[default]
+    Failing,
+    Always,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub(crate) enum Format {
+    #[default]
+    Vcd,
+    Fst,
+}
+
+/// The options of `merge`.
+#[derive(Debug, Args)]
+pub struct MergeArgs {
+    /// The --out folder of each shard
+    #[arg(value_name = "DIR", required = true)]
+    pub(crate) shards: Vec<PathBuf>,
+    /// Where the joined results, reports and waves go
+    #[arg(long, value_name = "DIR")]
+    pub(crate) out: PathBuf,
+    /// Go on without missing shards, and mark the results incomplete
+    #[arg(long)]
+    pub(crate) partial: bool,
+}
+
+/// Wall time. A bare number counts seconds.
+fn parse_duration(text: &str) -> Result<Duration> {
+    let text = text.trim().to_lowercase();
+    let duration = match text.parse::<f64>() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
+        Err(_) => humantime::parse_duration(&text).ok(),
+    };
+    let duration = duration.context("write a time as 90s, 20m or 1h30m")?;
+    ensure!(duration.as_secs() <= 366 * 24 * 3600, "the longest time is a year");
+    Ok(duration)
+}
+
+fn parse_timeout(text: &str) -> Result<Duration> {
+    let timeout = parse_duration(text)?;
+    ensure!(!timeout.is_zero(), "no run ends in no time");
+    Ok(timeout)
+}
+
+/// Simulated time, which needs its unit.
+fn parse_time(text: &str) -> Result<Time> {
+    let text = text.trim().to_lowercase();
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let scale = match unit {
+        "ps" => 1.0,
+        "ns" => 1e3,
+        "us" | "µs" | "μs" => 1e6,
+        "ms" => 1e9,
+        "s" => 1e12,
+        _ => bail!("write a time as 500ns or 2.5us, in ps, ns, us, ms or s"),
+    };
+    let picoseconds = number.trim().parse::<f64>().unwrap_or(0.0) * scale;
+    ensure!(picoseconds >= 1.0, "write a time above zero, as 500ns or 2.5us");
+    Ok(Time::ps(picoseconds.round() as u64))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn wall_times_read_as_people_type_them() {
+        for (text, seconds) in [("90", 90), ("90s", 90), ("20M", 1200), ("1h 30m", 5400), ("0", 0)]
+        {
+            assert_eq!(parse_duration(text).unwrap(), Duration::from_secs(seconds), "{text}");
+        }
+        for text in ["", "-1", "soon", "nan", "1e30", "9999years"] {
+            assert!(parse_duration(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn simulated_times_need_a_unit() {
+        assert_eq!(parse_time("2.5us").unwrap(), Time::ns(2500));
+        assert_eq!(parse_time(" 40 NS").unwrap(), Time::ns(40));
+        assert_eq!(parse_time("1µs").unwrap(), Time::us(1));
+        for text in ["5", "us", "0ns", "-3us", "5 minutes"] {
+            assert!(parse_time(text).is_err(), "{text}");
+        }
+    }
+}

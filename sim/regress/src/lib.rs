@@ -1,0 +1,42 @@
+//! Runs the tests of a flash controller bench, and reports on them.
+//!
+//! A bench lists its tests in a [`Registry`] and hands that to [`main`]. It gets the commands
+//! `run`, `merge`, `parts` and `rules`, worker processes, coverage, shrinking, waves and reports.
+//! A test is a blocking function of a [`Run`], which holds the part and the seed, and collects
+//! what the flash and the checkers saw.
+//!
+//! ```
+//! use xspi_flash::{Part, Rule, Time, Violation};
+//! use xspi_regress::{Registry, Result, Run, Setup, Test};
+//!
+//! fn read_id(run: &Run) -> Result<()> {
+//!     // A real test drives its controller here, and records the flash's events.
+//!     run.report(Violation::new(Time::ns(80), Rule::CsHigh, "chip select was high for 5 ns"));
+//!     Ok(run.check()?)
+//! }
+//!
+//! let mut registry = Registry::new("my-bench");
+//! registry.add(Test::new("read_id", "The ID reads back.", read_id));
+//! // A binary ends with `xspi_regress::main(registry)`. A cargo test runs one test in-process:
+//! let test = registry.test("read_id").unwrap();
+//! let setup = Setup::new(Part::named("MX25L12845G")?).seed(7);
+//! assert_eq!(test.execute(setup.clone()).failure().unwrap().rule, Rule::CsHigh);
+//! assert!(test.execute(setup.allow("cs-*")?).passed());
+//! # Ok::<(), anyhow::Error>(())
+//! ```
+
+mod bench;
+mod campaign;
+mod cli;
+mod report;
+mod results;
+mod triage;
+mod workers;
+
+pub use anyhow::{Context, Result, bail, ensure};
+pub use bench::{
+    Outcome, Point, Registry, Rng, Run, Segment, Setup, Test, Waiver, find_part, parse_corner,
+};
+pub use cli::{Command, MergeArgs, OutputArgs, PartsArgs, RulesArgs, RunArgs, exit, main};
+pub use report::say;
+pub use results::json_line;

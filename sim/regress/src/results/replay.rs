@@ -1,0 +1,67 @@
+//! The file that `--replay` takes: a list of operations, and the run that it belongs to.
+
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use serde::{Deserialize, Serialize};
+use serde_json::value::RawValue;
+
+use super::{RunKey, Settings, write_atomically};
+
+const FORMAT: u64 = 1;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Replay {
+    format: u64,
+    pub test: String,
+    /// As `--part` takes it.
+    pub part: String,
+    pub seed: u64,
+    #[serde(default)]
+    pub corner: Option<String>,
+    #[serde(default)]
+    pub allow: Vec<String>,
+    #[serde(default)]
+    pub image: Vec<String>,
+    operations: Vec<Box<RawValue>>,
+}
+
+impl Replay {
+    pub fn load(path: &Path) -> Result<Self> {
+        #[derive(Deserialize)]
+        struct Version {
+            format: u64,
+        }
+        let load = || -> Result<Self> {
+            let text = std::fs::read_to_string(path)?;
+            let Version { format } = serde_json::from_str(&text)?;
+            ensure!(format == FORMAT, "its format is {format}, and this version reads {FORMAT}");
+            Ok(serde_json::from_str(&text)?)
+        };
+        load().with_context(|| format!("cannot read the operations in {}", path.display()))
+    }
+
+    /// Writes the file with one operation a line, so that it is easy to edit.
+    pub fn save(path: &Path, key: &RunKey, settings: &Settings, list: &[String]) -> Result<()> {
+        let raw = list.iter().map(|json| RawValue::from_string(json.clone()));
+        let replay = Self {
+            format: FORMAT,
+            test: key.test.clone(),
+            part: settings.part_argument(&key.part).to_owned(),
+            seed: key.seed,
+            corner: settings.corner.clone(),
+            allow: settings.allow.clone(),
+            image: settings.image.clone(),
+            operations: raw.collect::<Result<_, _>>()?,
+        };
+        write_atomically(path, |out| {
+            Ok(writeln!(out, "{}", serde_json::to_string_pretty(&replay)?)?)
+        })
+    }
+
+    /// Each operation, in JSON.
+    pub fn operations(&self) -> Vec<String> {
+        self.operations.iter().map(|json| json.get().to_owned()).collect()
+    }
+}

@@ -1,0 +1,63 @@
+//! Where a run's waves go.
+
+use std::path::PathBuf;
+
+use anyhow::{Result, ensure};
+use xspi_flash::{Time, Violation};
+
+use super::layout;
+use crate::bench::Registry;
+use crate::cli::{Format, OutputArgs, Waves};
+use crate::report::{note, path_from};
+use crate::workers::WaveJob;
+
+pub(crate) struct Output<'a> {
+    /// The results' folder.
+    pub folder: PathBuf,
+    pub waves: Waves,
+    args: &'a OutputArgs,
+    registry: &'a Registry,
+}
+
+impl<'a> Output<'a> {
+    pub fn new(registry: &'a Registry, args: &'a OutputArgs) -> Result<Self> {
+        ensure!(
+            args.wave_window.is_none() || args.waves == Waves::Failing,
+            "--wave-window keeps the time around a failure, so it needs --waves failing"
+        );
+        let folder = args.out.clone().unwrap_or_else(|| "out".into());
+        Ok(Self { folder, waves: args.waves, args, registry })
+    }
+
+    /// Relative to the results' folder.
+    fn wave_file(&self, stem: &str) -> String {
+        let up = if self.args.out.is_some() { "" } else { "../" };
+        let extension = if self.args.wave_format == Format::Fst { "fst" } else { "vcd" };
+        format!("{up}waves/{stem}.{extension}")
+    }
+
+    /// Asks for waves under this name, and removes any that an earlier run left there.
+    pub fn wave_job(&self, stem: &str, failure: Option<&Violation>) -> WaveJob {
+        let path = path_from(&self.folder, &self.wave_file(stem));
+        let _ = std::fs::remove_file(&path);
+        // A crash has no time.
+        let time = failure.map(|failure| failure.time).filter(|&time| time != Time::ZERO);
+        let around = |(time, side): (Time, Time)| ((time - side).as_ps(), (time + side).as_ps());
+        WaveJob {
+            path: path.into(),
+            fst: self.args.wave_format == Format::Fst,
+            window_ps: time.zip(self.args.wave_window).map(around),
+            internals: true,
+        }
+    }
+
+    /// If the run has left waves, puts the viewers' layouts beside them and tells where they are.
+    pub fn adopt(&self, stem: &str, failure: Option<&Violation>) -> Option<String> {
+        let file = self.wave_file(stem);
+        let path = Some(path_from(&self.folder, &file)).filter(|path| path.exists())?;
+        if let Err(error) = layout::write(&path, &self.registry.wave_groups, failure) {
+            note(format_args!("warning: no layouts for {}: {error:#}", path.display()));
+        }
+        Some(file)
+    }
+}
