@@ -15,13 +15,15 @@ mod pins;
 mod rule;
 #[allow(dead_code)]
 mod snapshot;
+#[allow(dead_code, unused_imports)]
+mod spi;
 mod units;
 
 pub use config::{Config, Corner, Protocol, Start};
 pub use derive::{DeriveError, Overrides};
 pub use device::{Device, Operation, OutOfRange};
 pub use event::{Activity, Event, Phase, Rate, Transfer, Violation, Width};
-pub use part::{Family, HostTiming, Part, UnknownPart};
+pub use part::{CommandInfo, Family, HostTiming, Part, UnknownPart};
 pub use pins::{Bus, Level, Outputs, Pins};
 pub use rule::{Rule, Severity};
 pub use snapshot::{RestoreError, Snapshot};

@@ -58,6 +58,11 @@ pub(crate) trait Spec: Debug + Send + Sync + CloneSpec {
 
     fn host_timing(&self) -> HostTiming;
 
+    /// The command table, for [`Part::commands`].
+    fn commands(&self) -> Vec<crate::CommandInfo> {
+        Vec::new()
+    }
+
     /// Applies what follows the part's name in an ordering code: upper case, never empty, with
     /// its hyphen if it has one. An error says what is wrong with the code.
     fn order(&mut self, code: &str) -> Result<(), String>;

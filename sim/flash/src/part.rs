@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use crate::Time;
 use crate::model::Spec;
+use crate::{Protocol, Time};
 
 /// The parts that share a datasheet.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -46,6 +46,18 @@ pub struct HostTiming {
     pub reset_pulse: Time,
     /// From RESET# rising until every command is allowed, whatever it interrupted.
     pub reset_recovery: Time,
+}
+
+/// One row of a part's command table.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct CommandInfo {
+    /// The opcode, as in [`Transfer::opcode`](crate::Transfer::opcode). HyperFlash has none.
+    pub opcode: Option<u8>,
+    /// The name, as in [`Transfer::name`](crate::Transfer::name).
+    pub name: &'static str,
+    /// The protocols in which an SPI part takes it. On HyperFlash the list is empty.
+    pub protocols: Vec<Protocol>,
 }
 
 /// A flash part: geometry, identity, timings and command set.
@@ -158,6 +170,11 @@ impl Part {
     /// The figures that a host needs in order to talk to the part.
     pub fn host_timing(&self) -> HostTiming {
         self.spec.host_timing()
+    }
+
+    /// The commands. One that has two opcodes is listed twice.
+    pub fn commands(&self) -> Vec<CommandInfo> {
+        self.spec.commands()
     }
 
     /// Whether state saved from the part of this name fits: ordering codes may differ.

@@ -1,0 +1,152 @@
+//! The rules about the clock: its frequency, its phases, and the dummy count that it needs.
+
+use crate::mech::{Limit, Reporter};
+use crate::model::Timing;
+use crate::{Frequency, Rule, Time};
+
+/// The fastest clock of a command.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Clock {
+    pub max: Frequency,
+    /// The symbol of `max`. Its source is that of `pulse`.
+    pub symbol: &'static str,
+    /// The shortest high or low phase.
+    pub pulse: Limit,
+    /// Above this frequency, 45% of the period takes the place of `pulse`.
+    pub duty_above: Option<Frequency>,
+}
+
+impl Clock {
+    pub const fn new(symbol: &'static str, max: Frequency, pulse: Limit) -> Self {
+        Self { max, symbol, pulse, duty_above: None }
+    }
+
+    pub fn timings(&mut self) -> [(&'static str, Timing<'_>); 2] {
+        let pulse = (self.pulse.symbol, Timing::Time(&mut self.pulse.time));
+        [(self.symbol, Timing::Clock(&mut self.max)), pulse]
+    }
+}
+
+/// A datasheet's table of frequency against dummy clocks, for one command.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Reach {
+    /// Dummy clocks and the megahertz that they reach, rising. Counts in between reach what the
+    /// count below does.
+    pub table: &'static [(u8, u16)],
+    pub source: &'static str,
+}
+
+impl Reach {
+    /// The dummy count sets no limit.
+    pub const ANY: Self = Self { table: &[], source: "" };
+}
+
+/// The shortest of some interval so far, and when it ended.
+#[derive(Clone, Copy)]
+struct Shortest {
+    length: Time,
+    at: Time,
+}
+
+impl Shortest {
+    const NONE: Self = Self { length: Time::MAX, at: Time::ZERO };
+
+    #[inline]
+    fn note(&mut self, since: Option<Time>, now: Time) -> bool {
+        let shorter = since.map(|since| now - since).filter(|&length| length < self.length);
+        shorter.map(|length| *self = Self { length, at: now }).is_some()
+    }
+}
+
+/// Measures the clock during one frame.
+#[derive(Clone, Copy)]
+pub(super) struct ClockWatch {
+    rose: Option<Time>,
+    fell: Option<Time>,
+    period: Shortest,
+    high: Shortest,
+    low: Shortest,
+}
+
+impl ClockWatch {
+    pub const NEW: Self = Self {
+        rose: None,
+        fell: None,
+        period: Shortest::NONE,
+        high: Shortest::NONE,
+        low: Shortest::NONE,
+    };
+
+    /// Notes a rising edge. Returns whether some interval is the shortest yet.
+    #[inline]
+    pub fn rise(&mut self, now: Time) -> bool {
+        self.period.note(self.rose.replace(now), now) | self.low.note(self.fell, now)
+    }
+
+    /// The same for a falling edge.
+    #[inline]
+    pub fn fall(&mut self, now: Time) -> bool {
+        self.fell = Some(now);
+        self.high.note(self.rose, now)
+    }
+
+    /// Forgets the last edges, since those under HOLD# do not count.
+    pub fn pause(&mut self) {
+        (self.rose, self.fell) = (None, None);
+    }
+
+    fn exceeds(&self, report: &Reporter, limit: Frequency) -> bool {
+        // The product settles the usual case without a division.
+        let cycles = self.period.length.as_ps().saturating_mul(limit.as_hz());
+        cycles < Time::s(1).as_ps() && report.too_short(self.period.length, limit.shortest_period())
+    }
+
+    /// Raises what the clock has broken so far. Returns whether `dummy` clocks are enough.
+    pub fn judge(&self, report: &mut Reporter, clock: &Clock, reach: Reach, dummy: u8) -> bool {
+        let Shortest { length: period, at } = self.period;
+        let mhz = |row: &(u8, u16)| Frequency::mhz(row.1.into());
+        let row = reach.table.iter().rfind(|row| row.0 <= dummy).or(reach.table.first());
+        // The table's last row reaches the command's own limit, which a derived part may raise.
+        let limit = row.filter(|&row| Some(row) != reach.table.last() || mhz(row) < clock.max);
+        let short = limit.map(mhz).filter(|&limit| self.exceeds(report, limit));
+        if self.exceeds(report, clock.max) {
+            report.raise(at, Rule::ClockTooFast, || {
+                let (speed, Clock { max, symbol, pulse, .. }) =
+                    (Frequency::of_period(period), clock);
+                format!("the clock runs at {speed}; {symbol} is at most {max} ({})", pulse.source)
+            });
+            return short.is_none();
+        }
+        if let Some(limit) = short {
+            let needed = reach.table.iter().find(|row| !self.exceeds(report, mhz(row)));
+            report.raise(at, Rule::DummyTooFew, || {
+                let needs = needed.map_or("no count reaches".into(), |row| format!("needs {}", row.0));
+                let speed = Frequency::of_period(period);
+                format!(
+                    "{dummy} dummy clocks reach {limit}; the clock runs at {speed}, which {needs} ({})",
+                    reach.source
+                )
+            });
+        }
+        if self.high.length.min(self.low.length) < clock.pulse.time {
+            self.judge_phases(report, clock);
+        }
+        short.is_none()
+    }
+
+    fn judge_phases(&self, report: &mut Reporter, clock: &Clock) {
+        let mut pulse = clock.pulse;
+        if let Some(above) = clock.duty_above {
+            let measured = Some(self.period.length).filter(|&period| period < Time::MAX);
+            let period = measured.unwrap_or_else(|| clock.max.shortest_period());
+            if period < above.period() {
+                pulse.time = period * 45 / 100;
+            }
+        }
+        for (what, phase) in
+            [("the clock is high for", self.high), ("the clock is low for", self.low)]
+        {
+            report.at_least(phase.at, Rule::ClockPulse, what, phase.length, &pulse);
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! Picks a real chip's read data out of a recording.
+//!
+//! A beat is taken at the clock edge that ends it. Where the chip's output delay is longer than
+//! that, the delay is measured on the first beat, from the lines turning valid or from DQS.
+
+use std::collections::VecDeque;
+
+use crate::{Bus, Time};
+
+/// A strobed output may turn valid this much later than the clock-to-output time.
+const SKEW: Time = Time::ns(1);
+
+#[derive(Clone, Copy)]
+enum Delay {
+    /// The first beat left at `since`; `blank` once the lines have been seen invalid.
+    Probing {
+        since: Time,
+        blank: bool,
+    },
+    Known(Time),
+    Unknown,
+}
+
+struct Beat {
+    start: Time,
+    end: Option<Time>,
+}
+
+/// A byte of a read.
+pub(super) enum Heard {
+    Byte(u8),
+    /// Some line floated or was unknown. Those that floated count as 1.
+    Invalid(u8),
+    /// The recording does not show where some beat is valid.
+    Missed,
+}
+
+/// The beats that have been launched and not yet taken.
+pub(super) struct Tap {
+    beats: VecDeque<Beat>,
+    delay: Option<Delay>,
+    /// The datasheet's longest output delay.
+    valid: Time,
+    resolution: Time,
+    lines: u8,
+    byte: u8,
+    bits: u32,
+    invalid: bool,
+    missed: bool,
+}
+
+impl Tap {
+    pub fn new(valid: Time, resolution: Time) -> Self {
+        Self {
+            beats: VecDeque::new(),
+            delay: None,
+            valid,
+            resolution,
+            lines: 0,
+            byte: 0,
+            bits: 0,
+            invalid: false,
+            missed: false,
+        }
+    }
+
+    /// Makes ready for the next frame.
+    pub fn clear(&mut self) {
+        self.beats.clear();
+        (self.delay, self.bits, self.invalid, self.missed) = (None, 0, false, false);
+    }
+
+    /// The chip drives `lines` from this edge on.
+    pub fn turn_on(&mut self, now: Time, lines: u8, bus: Bus) {
+        self.lines = lines;
+        let blank = (bus.floating | bus.unknown) & lines != 0;
+        self.delay.get_or_insert(Delay::Probing { since: now, blank });
+    }
+
+    /// This edge launches a beat of data.
+    pub fn launch(&mut self, now: Time) {
+        self.close(now);
+        self.beats.push_back(Beat { start: now, end: None });
+    }
+
+    /// A rising edge at single rate: a slow host samples here, and so can we.
+    pub fn rise(&mut self, now: Time) {
+        if self.beats.back().is_some_and(|beat| now >= beat.start + self.valid) {
+            self.close(now);
+        }
+    }
+
+    /// The last beat comes out again after HOLD#.
+    pub fn relaunch(&mut self, now: Time) {
+        if let Some(beat) = self.beats.back_mut().filter(|beat| beat.end.is_none()) {
+            beat.start = now;
+        }
+    }
+
+    /// The last beat lasts no longer.
+    pub fn close(&mut self, now: Time) {
+        if let Some(beat) = self.beats.back_mut() {
+            beat.end.get_or_insert(now);
+        }
+    }
+
+    /// Sees the lines as they are from `now` on, and whether an aligned strobe is high.
+    pub fn watch(&mut self, now: Time, bus: Bus, strobe: bool) {
+        let Some(Delay::Probing { since, blank }) = self.delay else { return };
+        let invalid = (bus.floating | bus.unknown) & self.lines != 0;
+        self.delay = Some(if !invalid && (blank || strobe) {
+            Delay::Known(now - since)
+        } else {
+            Delay::Probing { since, blank: blank || invalid }
+        });
+    }
+
+    /// The next byte that is complete by `now`; `bus` is the lines just before that. With `last`,
+    /// nothing later will be seen.
+    pub fn next(&mut self, now: Time, bus: Bus, last: bool) -> Option<Heard> {
+        if let Some(Delay::Probing { since, blank }) = self.delay {
+            let limit = since + self.valid;
+            let over = if blank { now > limit + SKEW } else { now + self.resolution >= limit };
+            if !over && !last {
+                return None;
+            }
+            self.delay = Some(Delay::Unknown);
+        }
+        loop {
+            let Beat { start, end } = *self.beats.front()?;
+            let length = end? - start;
+            let (due, usable) = match self.delay? {
+                Delay::Known(delay) => {
+                    (start + length.max(delay + length / 4), start + delay < now)
+                }
+                _ => (start + length, length + self.resolution >= self.valid),
+            };
+            if due > now && !last {
+                return None;
+            }
+            self.beats.pop_front();
+            self.missed |= !usable;
+            if let Some(heard) = self.take(bus) {
+                return Some(heard);
+            }
+        }
+    }
+
+    fn take(&mut self, bus: Bus) -> Option<Heard> {
+        let count = self.lines.count_ones();
+        let beat = ((bus.value | bus.floating) & self.lines) >> self.lines.trailing_zeros();
+        self.byte = self.byte.unbounded_shl(count) | beat;
+        self.invalid |= (bus.floating | bus.unknown) & self.lines != 0;
+        self.bits = (self.bits + count) % 8;
+        (self.bits == 0).then(|| {
+            match (std::mem::take(&mut self.missed), std::mem::take(&mut self.invalid)) {
+                (true, _) => Heard::Missed,
+                (false, true) => Heard::Invalid(self.byte),
+                (false, false) => Heard::Byte(self.byte),
+            }
+        })
+    }
+}

@@ -1,0 +1,539 @@
+//! The pins of an SPI part: supply, resets, chip select, the clock and HOLD#.
+
+use super::frame::{Context, Frame};
+use super::in_band::Pulses;
+use super::inputs::Inputs;
+use super::tap::Tap;
+use super::{Ac, Chip, Data, End, Io3, Roles, Signal, Strobe};
+use crate::model::{Core, Model};
+use crate::{Activity, Level, Phase, Pins, Rate, RestoreError, Rule, Snapshot, Start, Time};
+
+const IO2: u8 = 0x04;
+const IO3: u8 = 0x08;
+
+/// An SPI part: the wire, with a family's chip behind it.
+pub(crate) struct Wire<C> {
+    chip: C,
+    ac: Ac,
+    roles: Roles,
+    /// The pins as of the last input; `inputs` has the data lines.
+    pins: Pins,
+    inputs: Inputs,
+    frame: Frame,
+    tap: Tap,
+    pulses: Pulses,
+    /// No input has come, and the recording may begin anywhere.
+    joining: bool,
+    /// The clock's last valid level.
+    clock_high: bool,
+    rose: Option<Time>,
+    /// When chip select last rose, and whether the longer deselect time applies.
+    deselected: Option<(Time, bool)>,
+    powered_off: Option<Time>,
+    /// When RESET# fell, if it is low and the recording shows that.
+    reset_fell: Option<Time>,
+    in_reset: bool,
+    /// DQ3 has fallen while it was RESET#.
+    io3_resets: bool,
+    /// DQ3 has had a level. A recording may simply lack the line.
+    io3_seen: bool,
+    /// HOLD# may pause the frame, and does.
+    holdable: bool,
+    held: bool,
+    write_protect: bool,
+    wp_moved: Option<Time>,
+    /// When a command that WP# decides ended.
+    wp_kept: Option<Time>,
+}
+
+/// Borrows the parts of a wire that a frame works with.
+macro_rules! context {
+    ($wire:ident, $core:ident, $now:ident) => {
+        &mut Context {
+            core: $core,
+            chip: &mut $wire.chip,
+            ac: &$wire.ac,
+            inputs: &mut $wire.inputs,
+            tap: &mut $wire.tap,
+            now: $now,
+        }
+    };
+}
+
+impl<C: Chip> Wire<C> {
+    pub fn new(core: &Core, ac: Ac, chip: C) -> Self {
+        let config = &core.config;
+        let valid = if config.zero_delay { Time::ZERO } else { ac.output_valid };
+        Self {
+            roles: chip.roles(),
+            chip,
+            pins: Pins { vcc: config.start != Start::PowerUp, ..Pins::IDLE },
+            inputs: Inputs::new(),
+            frame: Frame::new(&ac, Phase::Idle, Time::ZERO),
+            tap: Tap::new(valid, config.resolution),
+            ac,
+            pulses: Pulses::default(),
+            joining: !config.starts_known(),
+            clock_high: false,
+            rose: None,
+            deselected: None,
+            powered_off: None,
+            reset_fell: None,
+            in_reset: false,
+            io3_resets: false,
+            io3_seen: !config.listen,
+            holdable: false,
+            held: false,
+            write_protect: false,
+            wp_moved: None,
+            wp_kept: None,
+        }
+    }
+
+    #[inline]
+    fn selected(&self) -> bool {
+        self.frame.phase != Phase::Idle
+    }
+
+    /// Takes the pins as they are, with no edge on any. A frame under way is passed over.
+    fn adopt(&mut self, pins: &Pins) {
+        self.pins = *pins;
+        self.inputs.bus = pins.dq;
+        self.clock_high = pins.sck == Level::High;
+        self.write_protect = self.wp_is_low();
+    }
+
+    /// Handles the supply and the dedicated pins. Returns whether the part has power.
+    #[cold]
+    fn slow_pins(&mut self, core: &mut Core, now: Time, pins: &Pins) -> bool {
+        if std::mem::take(&mut self.joining) {
+            self.adopt(pins);
+            self.in_reset = self.roles.reset_pin && pins.reset_n == Level::Low;
+        }
+        if pins.vcc != self.pins.vcc {
+            self.switch_supply(core, now, pins);
+        }
+        if pins.vcc {
+            (self.pins.reset_n, self.pins.wp_n) = (pins.reset_n, pins.wp_n);
+            self.follow_reset(core, now);
+            self.follow_wp(core, now);
+        }
+        pins.vcc
+    }
+
+    fn switch_supply(&mut self, core: &mut Core, now: Time, pins: &Pins) {
+        self.abort(core, now);
+        self.adopt(&Pins { cs_n: Level::High, ..*pins });
+        (self.rose, self.deselected, self.wp_kept) = (None, None, None);
+        (self.in_reset, self.io3_resets) = (false, false);
+        if !pins.vcc {
+            self.powered_off = Some(now);
+            core.out.release_all(now);
+            return self.signal(core, now, Signal::PowerOff);
+        }
+        if let (Some(since), Some(limit)) = (self.powered_off, &self.ac.power_off) {
+            core.report.at_least(
+                now,
+                Rule::ResetPulse,
+                "the supply is off for",
+                now - since,
+                limit,
+            );
+        }
+        self.signal(core, now, Signal::PowerOn);
+        // A pin that is low as the supply rises makes no pulse that could be too short.
+        self.pins.reset_n = pins.reset_n;
+        self.follow_reset(core, now);
+        self.reset_fell = None;
+    }
+
+    fn signal(&mut self, core: &mut Core, now: Time, signal: Signal) {
+        self.pulses.clear();
+        self.chip.signal(core, now, signal);
+        self.roles = self.chip.roles();
+    }
+
+    fn follow_reset(&mut self, core: &mut Core, now: Time) {
+        let low = self.io3_resets || self.roles.reset_pin && self.pins.reset_n == Level::Low;
+        if low == self.in_reset {
+            return;
+        }
+        self.in_reset = low;
+        if low {
+            let decoding = matches!(self.frame.phase, Phase::Command | Phase::Address);
+            self.abort(core, now);
+            self.reset_fell = Some(now);
+            return self.signal(core, now, Signal::ResetLow { decoding });
+        }
+        if let (Some(since), Some(limit)) = (self.reset_fell.take(), &self.ac.reset_pulse) {
+            core.report.at_least(now, Rule::ResetPulse, "RESET# is low for", now - since, limit);
+        }
+        let high_for = match self.pins.cs_n {
+            Level::Low => Some(Time::ZERO),
+            _ => self.deselected.map(|(since, _)| now - since),
+        };
+        if let (Some(time), Some(limit)) = (high_for, &self.ac.reset_deselect) {
+            let what = "RESET# rises with chip select high for";
+            core.report.at_least(now, Rule::ResetPulse, what, time, limit);
+        }
+        self.signal(core, now, Signal::ResetHigh);
+    }
+
+    fn wp_is_low(&self) -> bool {
+        self.roles.wp_pin && self.pins.wp_n == Level::Low
+            || self.roles.io2_protects && self.inputs.low() & IO2 != 0
+    }
+
+    fn follow_wp(&mut self, core: &mut Core, now: Time) {
+        if self.wp_is_low() == self.write_protect {
+            return;
+        }
+        self.write_protect ^= true;
+        self.wp_moved = Some(now);
+        if let (Some(since), Some(window)) = (self.wp_kept.take(), &self.ac.write_protect) {
+            let what = "after a status write, WP# is held for";
+            core.report.at_least(now, Rule::DataHold, what, now - since, &window.hold);
+        }
+    }
+
+    /// Ends a frame without running its command.
+    fn abort(&mut self, core: &mut Core, now: Time) {
+        if self.selected() {
+            self.stop(core, now);
+            core.report.transfer.accepted &= self.frame.format.data == Data::Read;
+            self.frame.phase = Phase::Idle;
+            core.report.end(now);
+        }
+        core.out.release(now);
+    }
+
+    fn stop(&mut self, core: &mut Core, now: Time) {
+        if core.config.listen {
+            self.frame.listen(context!(self, core, now), true);
+            self.tap.clear();
+        }
+        (self.holdable, self.held) = (false, false);
+    }
+
+    fn select(&mut self, core: &mut Core, now: Time) {
+        self.refresh_roles(core, now);
+        self.frame = Frame::new(&self.ac, Phase::Command, now);
+        self.holdable = self.roles.io3 == Io3::Hold;
+        let report = &mut core.report;
+        report.begin(now);
+        if let Some((since, long)) = self.deselected {
+            let limit = if long { &self.ac.cs_high } else { &self.ac.cs_high_after_read };
+            report.at_least(now, Rule::CsHigh, "chip select is high for", now - since, limit);
+        }
+        if let Some(rose) = self.rose {
+            let what = "the time from the last rising clock edge to chip select falling is";
+            report.at_least(now, Rule::CsSetup, what, now - rose, &self.ac.select.hold);
+        }
+    }
+
+    fn refresh_roles(&mut self, core: &mut Core, now: Time) {
+        self.chip.settle(core, now);
+        self.roles = self.chip.roles();
+        self.write_protect = self.wp_is_low();
+    }
+
+    fn deselect(&mut self, core: &mut Core, now: Time) {
+        let held = self.held;
+        self.stop(core, now);
+        let delay = core.out.delay(self.ac.output_hold, self.ac.output_disable);
+        core.out.release(now + delay);
+        let mut long = false;
+        if let Some(rose) = self.rose.filter(|_| core.report.transfer.clocks > 0) {
+            let what = "the time from the last rising clock edge to chip select rising is";
+            core.report.at_least(now, Rule::CsHold, what, now - rose, &self.ac.deselect.hold);
+            self.pulses.clear();
+            if self.frame.clocks > 0 || held {
+                long = self.end_command(core, now, held);
+            }
+        } else {
+            self.take_pulse(core, now);
+        }
+        self.frame.phase = Phase::Idle;
+        self.deselected = Some((now, long));
+        core.report.end(now);
+    }
+
+    /// Returns whether the frame was a command other than a read.
+    fn end_command(&mut self, core: &mut Core, now: Time, held: bool) -> bool {
+        let whole = self.frame.close(context!(self, core, now), held);
+        let Frame { start, clocks, ones, ref format, .. } = self.frame;
+        if let Some(window) = self.ac.write_protect.as_ref().filter(|_| whole && format.guarded) {
+            let setup = self.wp_moved.map_or(Time::MAX, |moved| start - moved);
+            let what = "before a status write, WP# is set up for";
+            core.report.at_least(now, Rule::DataSetup, what, setup, &window.setup);
+            self.wp_kept = Some(now);
+        }
+        let (sure, write_protect) = (!self.inputs.in_doubt(), self.write_protect);
+        if clocks > 0 {
+            self.chip.end(core, now, &End { start, clocks, whole, ones, sure, write_protect });
+            self.roles = self.chip.roles();
+        }
+        whole && sure && format.data != Data::Read
+    }
+
+    /// A frame with no clock may be part of an in-band reset.
+    fn take_pulse(&mut self, core: &mut Core, now: Time) {
+        let Some(limits) = self.ac.in_band else { return };
+        if self.pulses.pulse(&mut core.report, &limits, &self.inputs, self.frame.start, now) {
+            self.inputs.doubt(false);
+            self.inputs.keep(now, 1, &limits.data.hold);
+            self.signal(core, now, Signal::InBandReset);
+        }
+    }
+
+    #[inline]
+    fn rise(&mut self, core: &mut Core, now: Time) {
+        let first = self
+            .rose
+            .replace(now)
+            .is_none_or(|rose| self.deselected.is_some_and(|(deselected, _)| rose <= deselected));
+        if !self.selected() {
+            return self.rise_while_idle(core, now, first);
+        }
+        core.report.transfer.clocks += 1;
+        if self.holdable && self.pause_edge(core, now) {
+            return;
+        }
+        if self.frame.clocks == 0 && !self.open(core, now) {
+            return;
+        }
+        let in_opcode = self.frame.phase == Phase::Command;
+        self.frame.rise(context!(self, core, now));
+        if in_opcode && self.frame.phase != Phase::Command {
+            self.allow_hold();
+        }
+    }
+
+    fn rise_while_idle(&mut self, core: &mut Core, now: Time, first: bool) {
+        if matches!(self.pins.cs_n, Level::Floating | Level::Unknown) && !self.in_reset {
+            return undriven(core, now, "chip select", self.pins.cs_n, "while the clock runs");
+        }
+        if let Some((since, _)) = self.deselected.filter(|_| first) {
+            let what = "the time from chip select rising to the next rising clock edge is";
+            let double = self.frame.format.data_width.rate == Rate::Double;
+            let limit =
+                self.ac.deselect_double.filter(|_| double).unwrap_or(self.ac.deselect.setup);
+            core.report.at_least(now, Rule::CsHold, what, now - since, &limit);
+        }
+    }
+
+    /// Handles a frame's first clock. Returns whether the chip takes notice of it.
+    fn open(&mut self, core: &mut Core, now: Time) -> bool {
+        if self.in_reset || self.frame.phase == Phase::Ignore {
+            self.frame.phase = Phase::Ignore;
+            core.report
+                .raise(now, Rule::NotReady, || "the part is selected while RESET# is low".into());
+            return false;
+        }
+        let what = "the time from chip select falling to the first rising clock edge is";
+        let setup = now - self.frame.start;
+        core.report.at_least(now, Rule::CsSetup, what, setup, &self.ac.select.setup);
+        if self.roles.io3 == Io3::Reset {
+            self.judge_io3(core, now, "RESET# (DQ3)");
+        }
+        self.frame.open(context!(self, core, now));
+        if self.frame.decoded {
+            self.allow_hold();
+        }
+        true
+    }
+
+    /// The command is known. A listener that does not know DQ3's use takes it for HOLD# if it is
+    /// high now and falls later.
+    fn allow_hold(&mut self) {
+        let high = self.inputs.bus.line(3) == Level::High;
+        self.holdable = self.frame.format.hold && (self.holdable || high);
+    }
+
+    fn judge_io3(&mut self, core: &mut Core, now: Time, name: &str) {
+        if self.inputs.valid() & IO3 != 0 {
+            self.io3_seen = true;
+        } else if self.io3_seen {
+            undriven(core, now, name, self.inputs.bus.line(3), "while the part is selected");
+        }
+    }
+
+    /// Judges HOLD# against a rising clock edge. Returns whether the edge is to be ignored.
+    fn pause_edge(&mut self, core: &mut Core, now: Time) -> bool {
+        if self.roles.io3 == Io3::Hold {
+            self.judge_io3(core, now, "HOLD# (DQ3)");
+        }
+        let moved = self.inputs.moved(3);
+        if let Some(hold) = self.ac.hold.as_ref().filter(|_| moved > self.frame.start) {
+            let window = if self.held { &hold.fall } else { &hold.rise };
+            let what = "before a rising clock edge, HOLD# is set up for";
+            core.report.at_least(now, Rule::DataSetup, what, now - moved, &window.setup);
+        }
+        self.held
+    }
+
+    /// HOLD# takes and loses effect only while the clock is low.
+    fn follow_hold(&mut self, core: &mut Core, now: Time) {
+        let low = self.inputs.low() & IO3 != 0;
+        let Some(hold) = self.ac.hold.as_ref().filter(|_| low != self.held && !self.clock_high)
+        else {
+            return;
+        };
+        self.held = low;
+        let at = now + core.out.delay(self.ac.output_hold, hold.output);
+        if low {
+            self.frame.watch.pause();
+            core.out.release_data(at);
+        } else {
+            self.frame.resume(context!(self, core, now), at);
+        }
+    }
+
+    #[inline]
+    fn move_data(&mut self, core: &mut Core, now: Time, pins: &Pins) {
+        let was_low = self.inputs.low();
+        if !self.selected() {
+            self.refresh_roles(core, now);
+        }
+        let (moved, early) = self.inputs.change(now, pins.dq);
+        if early != 0 {
+            let in_band = self.ac.in_band.as_ref().map(|in_band| &in_band.data);
+            if let Some(window) = self.frame.window(&self.ac).or(in_band) {
+                self.inputs.judge_hold(&mut core.report, now, early, &window.hold);
+            }
+        }
+        if moved & IO2 != 0 && self.roles.io2_protects {
+            self.follow_wp(core, now);
+        }
+        let flipped = (was_low ^ self.inputs.low()) & IO3 != 0;
+        if flipped && (self.holdable || self.io3_resets || self.roles.io3 == Io3::Reset) {
+            self.move_io3(core, now);
+        }
+    }
+
+    #[cold]
+    fn move_io3(&mut self, core: &mut Core, now: Time) {
+        let low = self.inputs.low() & IO3 != 0;
+        if !self.holdable {
+            self.io3_resets = low;
+            return self.follow_reset(core, now);
+        }
+        if let (Some(hold), Some(rose)) = (&self.ac.hold, self.rose)
+            && rose >= self.frame.start
+        {
+            let window = if low { &hold.fall } else { &hold.rise };
+            let what = "after a rising clock edge, HOLD# is held for";
+            core.report.at_least(now, Rule::DataHold, what, now - rose, &window.hold);
+        }
+    }
+
+    #[inline]
+    fn move_clock(&mut self, core: &mut Core, now: Time, level: Level) {
+        let was_valid =
+            matches!(std::mem::replace(&mut self.pins.sck, level), Level::Low | Level::High);
+        match level {
+            Level::High if !self.clock_high => {
+                self.clock_high = true;
+                if was_valid || self.selected() {
+                    self.rise(core, now);
+                }
+            }
+            Level::Low if self.clock_high => {
+                self.clock_high = false;
+                if self.selected() && !self.held {
+                    self.frame.fall(context!(self, core, now));
+                }
+            }
+            Level::Floating | Level::Unknown if self.selected() => {
+                undriven(core, now, "the clock", level, "while the part is selected");
+            }
+            _ => {}
+        }
+    }
+}
+
+#[cold]
+fn undriven(core: &mut Core, now: Time, line: &str, level: Level, when: &str) {
+    let state = if level == Level::Floating { "floats" } else { "is unknown" };
+    core.report.raise(now, Rule::Undriven, || format!("{line} {state} {when}"));
+}
+
+impl<C: Chip> Model for Wire<C> {
+    /// Within one instant chip select falls first, then the clock moves, then chip select rises,
+    /// and the data lines move last.
+    #[inline]
+    fn input(&mut self, core: &mut Core, now: Time, pins: &Pins) {
+        let old = &self.pins;
+        let slow = (pins.vcc != old.vcc) | (pins.reset_n != old.reset_n) | (pins.wp_n != old.wp_n);
+        if (slow | self.joining | !pins.vcc) && !self.slow_pins(core, now, pins) {
+            return;
+        }
+        self.inputs.host_oe = pins.host_oe;
+        let cs_moved = pins.cs_n != self.pins.cs_n;
+        if cs_moved && pins.cs_n == Level::Low {
+            self.select(core, now);
+            if matches!(pins.sck, Level::Floating | Level::Unknown) {
+                undriven(core, now, "the clock", pins.sck, "while the part is selected");
+            }
+        }
+        if pins.sck != self.pins.sck {
+            self.move_clock(core, now, pins.sck);
+        }
+        if pins.psc != self.pins.psc {
+            self.pins.psc = pins.psc;
+            if self.selected() {
+                self.frame.shifted_edge(core, now);
+            }
+        }
+        if core.config.listen && self.selected() {
+            self.frame.listen(context!(self, core, now), false);
+            let strobe = self.frame.format.strobe == Strobe::Aligned && pins.dqs == Level::High;
+            self.tap.watch(now, pins.dq, strobe);
+        }
+        if cs_moved {
+            self.pins.cs_n = pins.cs_n;
+            if pins.cs_n != Level::Low && self.selected() {
+                if pins.cs_n == Level::Unknown {
+                    undriven(core, now, "chip select", pins.cs_n, "during a transfer");
+                }
+                self.deselect(core, now);
+            }
+        }
+        if pins.dq != self.inputs.bus {
+            self.move_data(core, now, pins);
+        }
+        if self.holdable {
+            self.follow_hold(core, now);
+        }
+    }
+
+    fn settle(&mut self, core: &mut Core, now: Time) {
+        self.chip.settle(core, now);
+    }
+
+    fn finish(&mut self, core: &mut Core, now: Time) {
+        if self.selected() {
+            self.frame.judge_clock(context!(self, core, now));
+        }
+        self.abort(core, now);
+    }
+
+    fn activity(&self) -> Activity {
+        let command = if self.selected() { self.frame.format.name } else { "" };
+        Activity { command, phase: self.frame.phase }
+    }
+
+    fn busy_until(&self) -> Option<Time> {
+        self.chip.busy_until()
+    }
+
+    fn save(&self, snapshot: &mut Snapshot) {
+        self.chip.save(snapshot);
+    }
+
+    fn restore(&mut self, core: &mut Core, snapshot: &Snapshot) -> Result<(), RestoreError> {
+        self.chip.restore(core, snapshot)?;
+        self.roles = self.chip.roles();
+        Ok(())
+    }
+}
