@@ -11,4 +11,5 @@ pub(crate) use outcome::{Detail, Ending, Flow};
 pub use registry::{Point, Registry, Test};
 pub use run::{Rng, Run, Waiver};
 pub(crate) use setup::{Operations, corner_name, load_images, rules_matching};
-pub use setup::{Segment, Setup, find_part, parse_corner};
+pub use setup::{Setup, find_part, parse_corner};
+pub use xspi_files::Segment;

@@ -2,20 +2,12 @@
 
 use std::sync::Arc;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Error, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 use wildmatch::WildMatch;
-use xspi_flash::{Corner, Part, Rule};
+use xspi_files::{ImageSource, Segment};
+use xspi_flash::{Address, Corner, Part, Rule};
 use xspi_kernel::WaveOptions;
-
-/// A stretch of an image.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Segment {
-    /// The byte address of its start.
-    pub address: u32,
-    /// Its contents.
-    pub bytes: Vec<u8>,
-}
 
 /// Where a random test's operations come from.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -99,15 +91,24 @@ pub(crate) fn rules_matching(glob: &str) -> Result<Vec<Rule>> {
     Ok(rules)
 }
 
-/// The part that a `--part` argument names.
+/// The part that a `--part` argument names: a name, an ordering code or a `.toml` file.
 pub fn find_part(name: &str) -> Result<Part> {
-    Ok(Part::named(name)?)
+    Ok(xspi_files::find_part(name)?)
 }
 
-/// Loads `--image` arguments for one part.
-pub(crate) fn load_images(arguments: &[String], _part: &Part) -> Result<Vec<Segment>> {
-    ensure!(arguments.is_empty(), "this build reads no image files");
-    Ok(Vec::new())
+/// Loads `--image` arguments for one part, in order of address. They may not overlap.
+pub(crate) fn load_images(arguments: &[String], part: &Part) -> Result<Vec<Segment>> {
+    let mut segments = Vec::new();
+    for argument in arguments {
+        let image = argument.parse::<ImageSource>().map_err(Error::msg)?.read(part)?;
+        segments.extend(image.into_segments().into_iter().map(|segment| (segment, argument)));
+    }
+    segments.sort_by_key(|(segment, _)| segment.address);
+    for ((low, first), (high, second)) in segments.iter().zip(segments.iter().skip(1)) {
+        let is_apart = low.bytes.len() <= (high.address - low.address) as usize;
+        ensure!(is_apart, "the images {first} and {second} overlap at {}", Address(high.address));
+    }
+    Ok(segments.into_iter().map(|(segment, _)| segment).collect())
 }
 
 /// Reads `min`, `typ` or `max`, in any letter case. It serves as a clap `value_parser`.

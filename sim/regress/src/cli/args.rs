@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum, value_parser};
 use xspi_flash::{Corner, Time};
 
@@ -93,7 +93,7 @@ pub struct OutputArgs {
     #[arg(long, value_enum, value_name = "FORMAT", default_value_t, ignore_case = true)]
     pub(crate) wave_format: Format,
     /// Keep only this much simulated time on each side of a failure, as in 5us
-    #[arg(long, value_name = "TIME", value_parser = parse_time)]
+    #[arg(long, value_name = "TIME", value_parser = parse_window)]
     pub(crate) wave_window: Option<Time>,
 }
 
@@ -144,21 +144,10 @@ fn parse_timeout(text: &str) -> Result<Duration> {
     Ok(timeout)
 }
 
-/// Simulated time, which needs its unit.
-fn parse_time(text: &str) -> Result<Time> {
-    let text = text.trim().to_lowercase();
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let scale = match unit {
-        "ps" => 1.0,
-        "ns" => 1e3,
-        "us" | "µs" | "μs" => 1e6,
-        "ms" => 1e9,
-        "s" => 1e12,
-        _ => bail!("write a time as 500ns or 2.5us, in ps, ns, us, ms or s"),
-    };
-    let picoseconds = number.trim().parse::<f64>().unwrap_or(0.0) * scale;
-    ensure!(picoseconds >= 1.0, "write a time above zero, as 500ns or 2.5us");
-    Ok(Time::ps(picoseconds.round() as u64))
+fn parse_window(text: &str) -> Result<Time> {
+    let time = xspi_files::parse_time(text).map_err(anyhow::Error::msg)?;
+    ensure!(time != Time::ZERO, "a window of no time holds no waves");
+    Ok(time)
 }
 
 #[cfg(test)]
@@ -178,11 +167,11 @@ mod tests {
 
     #[test]
     fn simulated_times_need_a_unit() {
-        assert_eq!(parse_time("2.5us").unwrap(), Time::ns(2500));
-        assert_eq!(parse_time(" 40 NS").unwrap(), Time::ns(40));
-        assert_eq!(parse_time("1µs").unwrap(), Time::us(1));
+        assert_eq!(parse_window("2.5us").unwrap(), Time::ns(2500));
+        assert_eq!(parse_window(" 40 NS").unwrap(), Time::ns(40));
+        assert_eq!(parse_window("1µs").unwrap(), Time::us(1));
         for text in ["5", "us", "0ns", "-3us", "5 minutes"] {
-            assert!(parse_time(text).is_err(), "{text}");
+            assert!(parse_window(text).is_err(), "{text}");
         }
     }
 }

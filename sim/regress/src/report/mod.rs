@@ -1,6 +1,9 @@
 //! What people and CI systems read: the console, `junit.xml` and `report.html`.
 
 mod console;
+mod diagram;
+mod failures;
+mod html;
 mod junit;
 mod trace;
 
@@ -18,7 +21,9 @@ use crate::results::{Store, Summary, write_atomically};
 /// Completes `results.json`, and writes the reports beside it.
 pub(crate) fn save(folder: &Path, summary: &Summary, store: &mut Store) -> Result<()> {
     store.finish(summary)?;
-    write_atomically(&folder.join("junit.xml"), |out| junit::write(out, summary, store))
+    write_atomically(&folder.join("junit.xml"), |out| junit::write(out, summary, store))?;
+    let page = html::page(folder, summary);
+    write_atomically(&folder.join("report.html"), |out| Ok(out.write_all(page.as_bytes())?))
 }
 
 /// Prints a line of results. Unlike `println!`, it does not panic once the reader has gone.

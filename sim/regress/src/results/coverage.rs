@@ -19,6 +19,12 @@ pub(crate) struct PointCoverage {
     pub bins: BTreeMap<String, u64>,
 }
 
+impl PointCoverage {
+    pub fn holes(&self) -> impl Iterator<Item = &str> {
+        self.bins.iter().filter(|(_, hits)| **hits == 0).map(|(bin, _)| bin.as_str())
+    }
+}
+
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Coverage {
     pub hit: usize,

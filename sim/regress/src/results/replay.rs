@@ -10,6 +10,9 @@ use super::{RunKey, Settings, write_atomically};
 
 const FORMAT: u64 = 1;
 
+/// The size of the largest file, in bytes.
+const LARGEST: u64 = 64 << 20;
+
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(crate) struct Replay {
@@ -33,8 +36,8 @@ impl Replay {
         struct Version {
             format: u64,
         }
+        let text = xspi_files::read_text(path, LARGEST)?;
         let load = || -> Result<Self> {
-            let text = std::fs::read_to_string(path)?;
             let Version { format } = serde_json::from_str(&text)?;
             ensure!(format == FORMAT, "its format is {format}, and this version reads {FORMAT}");
             Ok(serde_json::from_str(&text)?)

@@ -124,9 +124,9 @@ fn surfer(groups: &Groups, failure: Option<&Violation>) -> Result<String, fmt::E
         writeln!(text, "divider_add {}", title.replace(' ', "_"))?;
         signals.iter().try_for_each(|signal| writeln!(text, "variable_add {}", signal.path))?;
     }
-    if let Some(Violation { time, rule, .. }) = failure {
-        writeln!(text, "marker_set {rule} {0}\ncursor_set {0}", time.as_ps())?;
-    }
     writeln!(text, "zoom_fit")?;
+    if let Some(failure) = failure {
+        writeln!(text, "marker_set failure {0}\ncursor_set {0}", failure.time.as_ps())?;
+    }
     Ok(text)
 }

@@ -7,7 +7,7 @@ use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use anyhow::{Result, bail, ensure};
-use signal_hook::consts::{SIGHUP, SIGINT, SIGKILL, SIGTERM};
+use signal_hook::consts::{SIGHUP, SIGINT, SIGKILL, SIGTERM, SIGXFSZ};
 use signal_hook::low_level::signal_name;
 use xspi_flash::{Rule, Time, Violation};
 
@@ -35,6 +35,8 @@ impl Signals {
         for signal in [SIGINT, SIGTERM] {
             signal_hook::flag::register_usize(signal, Arc::clone(&caught), signal as usize)?;
         }
+        // With a handler, passing a limit on file size is an error like a full disk, and not fatal.
+        signal_hook::flag::register(SIGXFSZ, Arc::default())?;
         Ok(Self(caught))
     }
 

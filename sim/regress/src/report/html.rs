@@ -1,0 +1,202 @@
+//! `report.html`: one file that needs no network. Its size does not grow with the count of runs.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+use xspi_flash::Rule;
+
+use super::failures::failures;
+use super::plural;
+use crate::results::{Cell, Header, PointCoverage, Summary, Totals};
+
+/// How many holes of one entry in the test plan are named.
+const HOLES_NAMED: usize = 300;
+
+/// Whatever a message holds, the page can load nothing.
+const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
+
+pub(super) fn page(folder: &Path, summary: &Summary) -> String {
+    let Summary { header, totals, .. } = summary;
+    let (verdict, class) = match (totals.failed, totals.complete) {
+        (0, true) => ("Passed", "passed"),
+        (0, false) => ("Incomplete", "incomplete"),
+        _ => ("Failed", "failed"),
+    };
+    let sections = [
+        ("failures", "Failures", (!totals.groups.is_empty()).then(|| failures(folder, summary))),
+        ("matrix", "Tests and parts", Some(matrix(summary))),
+        ("plan", "Test plan", (!totals.coverage.points.is_empty()).then(|| plan(summary))),
+        ("throughput", "Throughput", (!totals.throughput.is_empty()).then(|| throughput(totals))),
+        ("rules", "Rules raised", (!totals.counts.is_empty()).then(|| rules(totals))),
+        ("setup", "Set-up", Some(setup(header))),
+    ];
+    let sections = sections.into_iter().filter_map(|(id, title, body)| Some((id, title, body?)));
+    let sections: Vec<_> = sections.collect();
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta http-equiv="Content-Security-Policy" content=(POLICY);
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { (verdict) ": " (header.program) }
+                style { (PreEscaped(include_str!("report.css"))) }
+            }
+            body {
+                header.(class) {
+                    h1 { span #verdict { (verdict) } " " (header.program) }
+                    p #totals { (figures(totals)) }
+                    @if let Some(reason) = &totals.stopped { p #stopped { "Incomplete: " (reason) } }
+                    nav { @for (id, title, _) in &sections { a href={ "#" (id) } { (title) } } }
+                }
+                main { @for (id, title, body) in &sections { section id=(id) { h2 { (title) } (body) } } }
+                script { (PreEscaped(include_str!("report.js"))) }
+            }
+        }
+    };
+    page.into_string().replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{FFFD}")
+}
+
+fn figures(totals: &Totals) -> String {
+    let mut figures =
+        vec![format!("{} passed", totals.passed), format!("{} failed", totals.failed)];
+    if totals.failed > 0 {
+        figures.push(plural(totals.groups.len() as u64, "cause"));
+    }
+    if totals.coverage.total > 0 {
+        figures.push(format!("{} of {} bins hit", totals.coverage.hit, totals.coverage.total));
+    }
+    figures.push(match totals.wall_s as u64 {
+        0..100 => format!("{:.1} s", totals.wall_s),
+        seconds => humantime::format_duration(std::time::Duration::from_secs(seconds)).to_string(),
+    });
+    figures.join(" · ")
+}
+
+/// The count of passes, or of failures out of all runs, linked to the first cause.
+fn result_cell(summary: &Summary, cell: &Cell) -> Markup {
+    let group = cell.cause.as_deref().and_then(|cause| summary.group_index(cause));
+    html! {
+        @match (cell.passed, cell.failed) {
+            (0, 0) => td.result.none title="no run" { "–" }
+            (passed, 0) => td.result.passed title={ (passed) " passed" } { (passed) }
+            (passed, failed) => td.result.failed title={ (failed) " failed, " (passed) " passed" } {
+                a href={ "#group-" (group.unwrap_or(0) + 1) } { "✕ " (failed) "/" (passed + failed) }
+            }
+        }
+    }
+}
+
+fn matrix(summary: &Summary) -> Markup {
+    let parts: BTreeSet<_> = summary.header.pairs().map(|(_, part)| part).collect();
+    html! {
+        div.scroll { table.matrix {
+            thead { tr { th {} @for part in &parts { th scope="col" { span { (part) } } } } }
+            tbody { @for test in &summary.header.tests { tr {
+                th scope="row" title=(test.description) { (test.name) }
+                @for &part in &parts {
+                    @if test.parts.contains(part) {
+                        @let cell = summary.matrix.get(&(test.name.clone(), part.clone()));
+                        (result_cell(summary, cell.unwrap_or(&Cell::default())))
+                    } @else { td {} }
+                }
+            } } }
+        } }
+    }
+}
+
+fn plan(summary: &Summary) -> Markup {
+    let runs_of = |point: &PointCoverage| {
+        let cells = summary.matrix.iter().filter(|((test, _), _)| point.tests.contains(test));
+        cells.fold(Cell::default(), |sum, (_, cell)| Cell {
+            passed: sum.passed + cell.passed,
+            failed: sum.failed + cell.failed,
+            cause: sum.cause.or_else(|| cell.cause.clone()),
+        })
+    };
+    html! {
+        table.plan {
+            thead { tr { th { "Entry" } th { "What is checked" } th { "Runs" } th { "Bins hit" } } }
+            tbody { @for point in &summary.totals.coverage.points { tr {
+                @let holes: Vec<_> = point.holes().collect();
+                @let (hit, total) = (point.bins.len() - holes.len(), point.bins.len());
+                th scope="row" { (point.name) }
+                td {
+                    (point.description)
+                    div.quiet { (point.tests.join(", ")) }
+                    @if !holes.is_empty() { details.holes {
+                        summary { (plural(holes.len() as u64, "hole")) }
+                        ul { @for hole in holes.iter().take(HOLES_NAMED) { li { (hole) } } }
+                        @if holes.len() > HOLES_NAMED { p.quiet { "The rest are in results.json." } }
+                    } }
+                }
+                (result_cell(summary, &runs_of(point)))
+                td.bins { @if total > 0 {
+                    span.bar.full[hit == total] { span style={ "width:" (100 * hit / total) "%" } {} }
+                    (hit) " of " (total)
+                } }
+            } } }
+        }
+    }
+}
+
+fn throughput(totals: &Totals) -> Markup {
+    let rate = |bytes_per_s: u64| format!("{:.1}", bytes_per_s as f64 / 1e6);
+    html! {
+        p.quiet { "In MB/s of simulated time, over the passing runs." }
+        div.cards { @for (part, modes) in &totals.throughput { table {
+            thead { tr { th { (part) } th.number { "best" } th.number { "mean" } } }
+            tbody { @for (mode, flow) in modes { tr {
+                td { (mode) }
+                td.number { (rate(flow.best_bytes_per_s)) }
+                td.number { (rate(flow.bytes_per_s())) }
+            } } }
+        } } }
+    }
+}
+
+fn rules(totals: &Totals) -> Markup {
+    html! {
+        table {
+            thead { tr {
+                th { "Rule" } th { "Severity" }
+                th.number { "Raised" } th.number { "Waived" } th.number { "Expected" } th {}
+            } }
+            tbody { @for (name, count) in &totals.counts { tr {
+                @let rule = Rule::named(name);
+                th scope="row" { (name) }
+                td { @if let Some(rule) = rule { (rule.severity()) } }
+                td.number { (count.raised) } td.number { (count.waived) } td.number { (count.expected) }
+                td.quiet { (rule.map_or("", Rule::summary)) }
+            } } }
+        }
+    }
+}
+
+fn setup(header: &Header) -> Markup {
+    let (options, settings) = (&header.options, &header.options.settings);
+    let seeds = match options.seeds {
+        Some(count) => format!("{count}, from {}", options.seed),
+        None => format!("from {}", options.seed),
+    };
+    let facts = [
+        ("Started", Some(header.started.clone())),
+        ("Suite", options.suite.clone().filter(|_| options.filters.is_empty())),
+        ("Tests", Some(options.filters.join(", "))),
+        ("Seeds", Some(if options.rerun { "those that had failed".to_owned() } else { seeds })),
+        ("Time limit", options.time_limit_s.map(|seconds| format!("{seconds} s"))),
+        ("Shard", options.shard.map(|shard| shard.to_string())),
+        ("Corner", settings.corner.clone()),
+        ("Waived", Some(settings.allow.join(", "))),
+        ("Image", Some(settings.image.join(", "))),
+        ("Operations", settings.replay.clone()),
+        ("Verilator", header.verilator.clone()),
+        ("RTL hash", header.rtl_hash.clone()),
+    ];
+    html! {
+        dl { @for (name, value) in facts {
+            @if let Some(value) = value.filter(|value| !value.is_empty()) { dt { (name) } dd { (value) } }
+        } }
+    }
+}
