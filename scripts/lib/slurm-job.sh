@@ -1,0 +1,19 @@
+#!/usr/bin/env bash
+# The batch script that scripts/nightly submits. Slurm runs a copy, so it stands alone.
+#
+#   slurm-job.sh shard OUT COUNT [ARGUMENT OF `run`]...
+#   slurm-job.sh merge OUT COUNT
+set -euo pipefail
+role=$1 out=$2 count=$3
+shift 3
+
+if [[ $role == shard ]]; then
+  index=$SLURM_ARRAY_TASK_ID
+  exec "$out/bench" run --shard "$index/$count" --out "$out/shards/$index" "$@"
+fi
+shards=()
+for ((index = 1; index <= count; index++)); do
+  shards+=("$out/shards/$index")
+done
+# A lost node costs its share and the pass, but not the report.
+exec "$out/bench" merge --partial --out "$out" "${shards[@]}"
