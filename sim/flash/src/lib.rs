@@ -4,6 +4,8 @@ mod config;
 mod derive;
 mod device;
 mod event;
+mod hyperbus;
+mod is26k;
 #[allow(dead_code, unused_imports)]
 mod mech;
 #[allow(dead_code)]

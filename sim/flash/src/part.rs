@@ -93,7 +93,7 @@ const CATALOG: [fn() -> Vec<Part>; 5] = [
     crate::pending::is25p,
     crate::pending::xt25f,
     // HyperBus.
-    crate::pending::is26k,
+    crate::is26k::parts,
 ];
 
 impl Part {

@@ -45,20 +45,6 @@ pub fn xt25f() -> Vec<Part> {
     rows(Family::Xt25f, &[("XT25F16F", 16)])
 }
 
-pub fn is26k() -> Vec<Part> {
-    rows(
-        Family::Is26k,
-        &[
-            ("IS26KL128S", 128),
-            ("IS26KL256S", 256),
-            ("IS26KL512S", 512),
-            ("IS26KS128S", 128),
-            ("IS26KS256S", 256),
-            ("IS26KS512S", 512),
-        ],
-    )
-}
-
 impl Spec for Inert {
     fn model(&self, _: &Part, _: &mut Core) -> Box<dyn Model> {
         Box::new(Self)

@@ -85,6 +85,11 @@ rules! {
          causes are an odd divider with an uneven duty cycle, and a runt pulse from a clock \
          gate that switches in mid-phase. Gate the clock while it is at rest, and check the \
          duty cycle at the top frequency.";
+    ClockStop, "clock-stop", Error, "The HyperBus clock stops while it is high.",
+        "A HyperBus host may pause its clock anywhere in a transfer, but only with CK low. A high \
+         phase counts as a stop when it lasts 126 ns, and more than two of the transfer's \
+         periods. The usual cause is a clock gate that closes at once when a FIFO runs full or \
+         empty. Finish the word, then pause.";
     ClockTooFast, "clock-too-fast", Error, "The clock exceeds this command's limit at any latency.",
         "The shortest clock period of a transfer is compared with the limit of its command, \
          which can lie far below the part's headline figure: the plain 03h read and the \
@@ -167,8 +172,8 @@ rules! {
     Sequence, "sequence", Error, "A command sequence is broken.",
         "A command made of several transfers goes wrong part-way, or a write starts no command \
          at all, and the part drops it. On HyperFlash the usual causes are byte addresses where \
-         word addresses belong (AAAh for 555h), the two bytes of a word swapped, and a read or \
-         another master between the cycles. Compare the cycle in the message with the \
+         word addresses belong (AAAh for 555h), the two bytes of a word swapped, and another \
+         master's write between the cycles. Compare the cycle in the message with the \
          datasheet's command table.";
     BufferAbort, "buffer-abort", Error, "A HyperFlash write buffer is aborted.",
         "A HyperFlash write-buffer load has a count above 255, leaves its sector or its \
@@ -195,6 +200,11 @@ rules! {
          bits cannot be rewritten, so the part turns ECC off for the unit or fails the program. \
          The usual causes are appended records and flag bits that share a unit. Write whole \
          aligned units once.";
+    CrcRange, "crc-range", Warning, "The range of a CRC command is empty or too short.",
+        "The end address of a CRC calculation does not lie far enough above its start, so the \
+         part gives up, sets a flag and leaves no valid check value. The usual causes are a \
+         length given in place of the end address, and a start address that was never loaded. \
+         Load the start, then the last address of the range.";
     DataMismatch, "data-mismatch", Error, "Data differs from the reference.",
         "Data that was read differs from a reference memory or, in a recording, from what the \
          same location is known to hold. The usual causes are a dummy count that differs \

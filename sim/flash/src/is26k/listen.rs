@@ -1,0 +1,230 @@
+//! Following a real chip: finding the place in its command set, and learning from its answers.
+
+use super::chip::{Chip, Held, SSR_SIZE};
+use super::commands::{Action, At, Shown, Space};
+use super::read::Source;
+use super::registers::{Register, asp, status};
+use super::sequence::{Sequence, Step};
+use crate::mech::{Bits, Change};
+use crate::model::Core;
+use crate::{Address, Rule, Time};
+
+/// How far a listening device can trust its picture of the real chip.
+///
+/// Until it is sure of the address space it supposes the array, and takes back what it learned
+/// when a write shows that it may have been wrong.
+pub(super) struct Bearings {
+    sure_of_space: bool,
+    /// If not, a write may be data for a command that was missed.
+    sure_of_step: bool,
+    /// The chip has answered a read, so it was not in deep power-down.
+    sure_awake: bool,
+    /// The chip is taken to be idle only because the host treats it so.
+    supposed_idle: bool,
+    /// Whether there may be cells to forget.
+    pub has_learned: bool,
+}
+
+impl Bearings {
+    pub const SURE: Self = Self {
+        sure_of_space: true,
+        sure_of_step: true,
+        sure_awake: true,
+        supposed_idle: false,
+        has_learned: true,
+    };
+
+    pub fn sure_of_step(&self) -> bool {
+        self.sure_of_step
+    }
+}
+
+impl Chip {
+    /// The recording begins, or has shown something that cannot be placed.
+    pub fn join(&mut self) {
+        self.registers.forget();
+        self.busy.forget();
+        let session = &mut self.session;
+        (session.space, session.sequence) = (Space::Array, Sequence::default());
+        (session.awaits_read, session.held, session.crc_start) = (None, None, None);
+        (session.status, session.crc) = (Bits::unknown(0), Bits::unknown(0));
+        let bearings = &mut self.bearings;
+        (bearings.sure_of_space, bearings.sure_of_step, bearings.sure_awake) =
+            (false, false, false);
+    }
+
+    pub fn forget_cells(&mut self, core: &mut Core) {
+        if std::mem::take(&mut self.bearings.has_learned) {
+            core.array.blur(&Change::Erase(0..self.size));
+            self.ssr.blur(&Change::Erase(0..SSR_SIZE));
+        }
+    }
+
+    /// An operation runs whose command was not seen, and it may change anything.
+    pub fn lose_operation(&mut self, core: &mut Core) {
+        self.forget_cells(core);
+        self.busy.forget();
+        self.session.status.forget(status::RESULTS);
+    }
+
+    /// After a reset the real chip's place is known, though not what the reset cut off or hid.
+    pub fn regain_bearings(&mut self, core: &mut Core) {
+        if !self.bearings.sure_of_space || self.registers.read_locked().is_none() {
+            self.forget_cells(core);
+        }
+        self.bearings = Bearings::SURE;
+    }
+
+    /// Whether a write that makes this `step` can be taken at its face value.
+    pub fn follows(&mut self, core: &mut Core, step: Step) -> bool {
+        if self.bearings.sure_of_space {
+            return true;
+        }
+        let guessed_read = !self.bearings.sure_of_step && self.session.awaits_read.is_some();
+        let plausible = match step {
+            _ if guessed_read => false,
+            Step::Broken => false,
+            Step::Partial { .. } => true,
+            // The same cycles wake a chip that sleeps.
+            Step::Complete(command) if command.action == Action::Sleep => self.bearings.sure_awake,
+            Step::Complete(command) => {
+                self.bearings.sure_of_step || command.writes[0].at != At::Any
+            }
+        };
+        if !plausible {
+            self.forget_cells(core);
+            self.join();
+            return false;
+        }
+        let Step::Complete(command) = step else { return true };
+        let unlocked = command.writes.len() >= 3;
+        self.bearings.sure_of_step |= unlocked;
+        match command.action {
+            Action::Reset | Action::AbortReset => {
+                self.forget_cells(core);
+                self.bearings.sure_of_space = true;
+            }
+            Action::Exit => self.forget_cells(core),
+            // The exit from the secure silicon region begins in the same way.
+            Action::Enter(Space::Id) => {}
+            _ => self.bearings.sure_of_space = unlocked && command.spaces == [Space::Array],
+        }
+        true
+    }
+
+    /// Whether a read can be taken at its face value. It is `plain` if no command asked for it.
+    pub fn follows_read(
+        &mut self,
+        core: &mut Core,
+        now: Time,
+        plain: bool,
+        of_status: bool,
+    ) -> bool {
+        if !of_status {
+            self.suppose_ready(core, now);
+        }
+        // The command for a register may have been missed.
+        let placed = !plain || self.session.space != Space::Array;
+        std::mem::replace(&mut self.bearings.sure_of_step, true) || placed
+    }
+
+    /// Supposes that the chip is ready if the host sends what only a ready chip takes.
+    pub fn expect_ready_for(&mut self, core: &mut Core, now: Time, step: Step) {
+        let action = if let Step::Complete(command) = step { Some(command.action) } else { None };
+        match action {
+            Some(Action::Show(_, Shown::Status) | Action::Suspend(_)) => {}
+            Some(Action::Resume(_)) if !self.busy.is_suspending() => {}
+            _ => self.suppose_ready(core, now),
+        }
+    }
+
+    fn suppose_ready(&mut self, core: &mut Core, now: Time) {
+        if self.busy.is_busy(now).is_none() {
+            self.bearings.supposed_idle = true;
+            if let Some(job) = self.busy.observe(now, false) {
+                self.finish(core, job, None);
+            }
+        }
+    }
+
+    pub fn hear_word(&mut self, core: &mut Core, now: Time, address: u32, seen: Option<u16>) {
+        let source = self.next_source(core, now, address);
+        let Some(seen) = seen else { return };
+        (self.bearings.sure_awake, self.bearings.has_learned) = (true, true);
+        let mut expected = self.stored(core, source);
+        let [low, high] = seen.to_le_bytes();
+        let what = match source {
+            Source::Status => return self.hear_status(core, now, seen),
+            Source::Array(byte) | Source::Ssr(byte) => {
+                let cells =
+                    if let Source::Ssr(_) = source { &mut self.ssr } else { &mut core.array };
+                cells.learn(byte, low);
+                cells.learn(byte + 1, high);
+                None
+            }
+            Source::Register(register) => {
+                if register == Register::Aspr {
+                    // Table 40, note 13: its reserved bits may read either way.
+                    expected.forget(!asp::DEFINED);
+                }
+                *self.registers.slot(register) = Bits::known(seen);
+                Some(register.name())
+            }
+            Source::Word(_) => (self.session.space == Space::Id).then_some("the ID-CFI word"),
+        };
+        if expected.conflicts(seen) != 0 {
+            let what = format!("{} at {}", what.unwrap_or("the word"), Address(address));
+            report_mismatch(core, now, &what, expected, seen);
+        }
+    }
+
+    fn hear_status(&mut self, core: &mut Core, now: Time, seen: u16) {
+        let (mut expected, asked_at) = self.session.captured;
+        if seen & status::READY == 0 {
+            if self.busy.running().is_some() {
+                self.busy.observe(asked_at, true);
+                return;
+            }
+            if expected.is_set(status::READY) && !self.bearings.supposed_idle {
+                expected.forget(!status::READY);
+                report_mismatch(core, now, "the status register", expected, seen);
+            }
+            self.registers.forget();
+            return self.lose_operation(core);
+        }
+
+        self.bearings.supposed_idle = false;
+        if let Some(job) = self.busy.observe(asked_at, false) {
+            self.finish(core, job, Some(seen));
+        }
+        // An operation can end before its suspend takes hold.
+        while self.busy.suspended().next_back().is_some_and(|job| seen & job.suspend_bit() == 0)
+            && let Some(job) = self.busy.finish_suspended()
+        {
+            self.finish(core, job, Some(seen));
+            expected.forget(0xFFFF);
+        }
+        // A real program or erase can fail unasked, and the host need not have polled at the time.
+        expected.forget(seen & (status::PROGRAM_FAILED | status::ERASE_FAILED));
+        if expected.conflicts(seen) != 0 {
+            report_mismatch(core, now, "the status register", expected, seen);
+        }
+        let own = self.busy.suspended().fold(0, |bits, job| bits | job.suspend_bit());
+        self.session.status = Bits::known(seen & (status::RESULTS | status::SUSPENSIONS & !own));
+        if !seen & (status::PROGRAM_FAILED | status::ABORTED) == 0
+            && self.session.space != Space::Crc
+        {
+            self.session.held = Some(Held::Abort);
+        }
+    }
+}
+
+#[cold]
+fn report_mismatch(core: &mut Core, now: Time, what: &str, expected: Bits<u16>, seen: u16) {
+    core.report.raise(now, Rule::DataMismatch, || {
+        let Bits { value, known } = expected;
+        let mask =
+            if known == 0xFFFF { String::new() } else { format!(" in the bits {known:04X}h") };
+        format!("{what} reads {seen:04X}h, but is known to hold {:04X}h{mask}", value & known)
+    });
+}
