@@ -108,7 +108,7 @@ impl Campaign<'_> {
         }
         record.repro = header.options.settings.repro(&header.program, &record.key);
         if self.output.waves == Waves::Always {
-            record.waves = self.output.adopt(&record.key.file_stem(), record.failure());
+            record.waves = self.output.adopt(&record.key.file_stem(), &record);
         }
         if detail.ending == Ending::Killed {
             self.summary.stop(format!("a worker was killed during {}", record.key));

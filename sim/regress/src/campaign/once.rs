@@ -60,13 +60,7 @@ impl OutputArgs {
         let folder = self.out.as_deref().unwrap_or(scratch.path());
         let mut store = Store::create(folder, &summary)?;
 
-        let job = |key| Job {
-            key,
-            settings: Settings::default(),
-            operations: setup.operations.clone(),
-            waves: None,
-            is_replay: false,
-        };
+        let job = |key| Job::new(key, Settings::default(), setup.operations.clone());
         let always = self.waves == Waves::Always;
         let waves = always.then(|| output.wave_job(&key.file_stem(), None));
         let mut executor = InProcess { setup: &setup, body: &mut body };
@@ -75,7 +69,7 @@ impl OutputArgs {
         let arguments = arguments.map(|word| format!(" {}", quote(&word.to_string_lossy())));
         record.repro = registry.program.clone() + &arguments.collect::<String>();
         if always {
-            record.waves = output.adopt(&record.key.file_stem(), record.failure());
+            record.waves = output.adopt(&record.key.file_stem(), &record);
         }
         store.append(&record, &summary)?;
         summary.add(&record, &detail);

@@ -100,9 +100,7 @@ impl Plan {
     }
 
     pub fn job(&self, key: RunKey) -> Job {
-        let (settings, operations) =
-            (self.header.options.settings.clone(), self.operations.clone());
-        Job { key, settings, operations, waves: None, is_replay: false }
+        Job::new(key, self.header.options.settings.clone(), self.operations.clone())
     }
 
     /// Prints the runs; of an endless list, those of the first seed.

@@ -68,7 +68,7 @@ pub struct RunArgs {
     #[arg(help_heading = "Workers")]
     pub(crate) run_timeout: Duration,
 
-    /// Replay at most this many failures for waves and timing diagrams
+    /// Record waves of at most this many failures; 0 leaves out timing diagrams too
     #[arg(long, value_name = "N", default_value_t = 10, help_heading = "Output")]
     pub(crate) max_waves: usize,
     /// Spend at most this long on shrinking failures; 0 switches it off

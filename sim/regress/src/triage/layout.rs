@@ -8,11 +8,16 @@ use wellen::{Hierarchy, LoadOptions};
 use wildmatch::WildMatch;
 use xspi_flash::{Time, Violation};
 
+use crate::results::Record;
+
 /// The extensions of the files that go beside a wave file.
 pub(crate) const LAYOUTS: [&str; 2] = ["gtkw", "sucl"];
 
 /// The time that GTKWave shows at first, on each side of the failure.
 const SIDE: Time = Time::ns(150);
+
+/// How much time fits across GTKWave's window at zoom 0. Each step down doubles it.
+const PS_ACROSS_AT_NO_ZOOM: f64 = 5.0;
 
 /// The bits of a text signal in FST, which holds it as a vector of characters.
 const TEXT_BITS: u32 = 256;
@@ -30,17 +35,13 @@ struct Signal {
 type Groups<'a> = Vec<(&'a str, Vec<&'a Signal>)>;
 
 /// `extra` holds the bench's own groups, each with its title and globs.
-pub(super) fn write(
-    waves: &Path,
-    extra: &[(String, Vec<String>)],
-    failure: Option<&Violation>,
-) -> Result<()> {
+pub(super) fn write(waves: &Path, extra: &[(String, Vec<String>)], run: &Record) -> Result<()> {
     let header = wellen::viewers::read_header_from_file(waves, &LoadOptions::default())?;
     let signals = signals(&header.hierarchy);
     let groups = group(&signals, extra);
     let name = waves.file_name().unwrap_or_default().to_string_lossy();
-    let failure = failure.filter(|failure| failure.time != Time::ZERO);
-    let texts = [gtkwave(&name, &groups, failure)?, surfer(&groups, failure)?];
+    let failure = run.failure().filter(|failure| failure.time != Time::ZERO);
+    let texts = [gtkwave(&name, &groups, failure, run.sim_time_ps)?, surfer(&groups, failure)?];
     for (extension, text) in LAYOUTS.into_iter().zip(texts) {
         std::fs::write(waves.with_extension(extension), text)?;
     }
@@ -83,7 +84,12 @@ fn group<'a>(signals: &'a [Signal], extra: &'a [(String, Vec<String>)]) -> Group
     groups
 }
 
-fn gtkwave(file: &str, groups: &Groups, failure: Option<&Violation>) -> Result<String, fmt::Error> {
+fn gtkwave(
+    file: &str,
+    groups: &Groups,
+    failure: Option<&Violation>,
+    end_ps: u64,
+) -> Result<String, fmt::Error> {
     // The flags of a trace, from GTKWave's `analyzer.h`.
     const HEX: &str = "@22";
     const ASCII: &str = "@820";
@@ -91,13 +97,21 @@ fn gtkwave(file: &str, groups: &Groups, failure: Option<&Violation>) -> Result<S
     const GROUP_BEGIN: &str = "@800200";
     const GROUP_END: &str = "@1000200";
 
-    let mut text = format!("[dumpfile] \"{file}\"\n[size] 1400 900\n");
-    writeln!(text, "[signals_width] 280\n[sst_expanded] 0")?;
+    // GTKWave looks for the waves where they were relative to the layout, so a made-up folder lets
+    // the two be opened from anywhere, and moved together.
+    let mut text = format!("[dumpfile] \"/waves/{file}\"\n[savefile] \"/waves/layout.gtkw\"\n");
+    writeln!(text, "[size] 1400 900\n[signals_width] 280\n[sst_expanded] 0")?;
+    // The line with a star holds the zoom, the cursor, and the 26 named markers.
+    let zoom = |span_ps: u64| -(span_ps as f64 / PS_ACROSS_AT_NO_ZOOM).max(1.0).log2();
+    let unset = " -1".repeat(25);
     if let Some(Violation { time, rule, .. }) = failure {
-        // The zoom, the cursor, and the 26 named markers.
-        let (start, time) = ((*time - SIDE).as_ps(), time.as_ps());
-        writeln!(text, "[timestart] {start}\n*-16.0 {time} {time}{}", " -1".repeat(25))?;
-        writeln!(text, "[markername] A{rule}")?;
+        let (start, time, zoom) = ((*time - SIDE).as_ps(), time.as_ps(), zoom(2 * SIDE.as_ps()));
+        writeln!(
+            text,
+            "[timestart] {start}\n*{zoom:.2} {time} {time}{unset}\n[markername] A{rule}"
+        )?;
+    } else {
+        writeln!(text, "[timestart] 0\n*{:.2} -1 -1{unset}", zoom(end_ps))?;
     }
     for (title, signals) in groups {
         writeln!(text, "{GROUP_BEGIN}\n-{title}")?;

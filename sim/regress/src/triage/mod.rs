@@ -17,6 +17,9 @@ use crate::report::{self, Trace, note, plural};
 use crate::results::{Group, Record, Replay, RunKey, Shrunk, Store, Summary, cause_of, quote};
 use crate::workers::{Executor, Job, WaveJob};
 
+/// How many groups get a timing diagram. It takes a replay, but no room on disk.
+const DIAGRAMS: usize = 50;
+
 pub(crate) struct Triage<'a> {
     pub executor: &'a mut dyn Executor,
     pub output: &'a Output<'a>,
@@ -34,8 +37,10 @@ impl Triage<'_> {
         let program = &summary.header.program;
         let groups = summary.totals.groups.iter_mut().filter(|group| group.is_repeatable());
         let mut groups: Vec<_> = groups.collect();
-        let replayed = groups.len().min(self.max_replays);
-        self.draw(&mut groups[..replayed])?;
+        if self.max_replays > 0 {
+            let drawn = groups.len().min(self.max_replays.max(DIAGRAMS));
+            self.draw(&mut groups[..drawn])?;
+        }
 
         let deadline = Instant::now() + self.shrink_time;
         groups.retain(|group| group.may_have_operations());
@@ -78,7 +83,7 @@ impl Triage<'_> {
             let Some(group) = index.map(|index| &mut summary.totals.groups[index]) else {
                 continue;
             };
-            let waves = self.output.adopt(&record.key.file_stem(), replay.failure());
+            let waves = self.output.adopt(&record.key.file_stem(), &replay.record);
             group.evidence.notes.extend(divergence(record, &replay));
             store.late_waves.extend(waves.clone().map(|waves| (record.key.clone(), waves)));
             if record.key == group.example.key {
@@ -134,8 +139,10 @@ impl Triage<'_> {
         note(format_args!("shrinking the {} of {key}", plural(from as u64, "operation")));
         let (width, mut failure) = (self.executor.width(), None);
         let operations = shrink::shrink(whole, width, deadline, |lists| {
-            let jobs = lists.iter().map(|list| job(Operations::Given(list.clone()))).collect();
-            let outcomes = self.executor.execute(jobs)?;
+            // A shorter list may hang where the whole one did not.
+            let timeout = Some(deadline.saturating_duration_since(Instant::now()));
+            let job = |list: &Vec<_>| Job { timeout, ..job(Operations::Given(list.clone())) };
+            let outcomes = self.executor.execute(lists.iter().map(job).collect())?;
             let is_alike = |it: &Outcome| it.failure().is_some_and(|f| cause_of(f) == group.cause);
             let found = outcomes.iter().position(is_alike);
             failure = found.and_then(|index| outcomes[index].failure().cloned()).or(failure.take());
@@ -150,8 +157,8 @@ impl Triage<'_> {
         if with_waves {
             let job = job(Operations::Given(operations.clone()));
             let options = self.output.wave_job(&stem, Some(&failure));
-            self.executor.execute_one(Job { waves: Some(options), ..job })?;
-            waves = self.output.adopt(&stem, Some(&failure));
+            let replay = self.executor.execute_one(Job { waves: Some(options), ..job })?;
+            waves = self.output.adopt(&stem, &replay.record);
         }
         let path = report::path_from_here(folder, &file);
         let repro = format!("{program} run --replay {}", quote(&path));

@@ -9,6 +9,7 @@ use super::layout;
 use crate::bench::Registry;
 use crate::cli::{Format, OutputArgs, Waves};
 use crate::report::{note, path_from};
+use crate::results::Record;
 use crate::workers::WaveJob;
 
 pub(crate) struct Output<'a> {
@@ -52,10 +53,10 @@ impl<'a> Output<'a> {
     }
 
     /// If the run has left waves, puts the viewers' layouts beside them and tells where they are.
-    pub fn adopt(&self, stem: &str, failure: Option<&Violation>) -> Option<String> {
+    pub fn adopt(&self, stem: &str, run: &Record) -> Option<String> {
         let file = self.wave_file(stem);
         let path = Some(path_from(&self.folder, &file)).filter(|path| path.exists())?;
-        if let Err(error) = layout::write(&path, &self.registry.wave_groups, failure) {
+        if let Err(error) = layout::write(&path, &self.registry.wave_groups, run) {
             note(format_args!("warning: no layouts for {}: {error:#}", path.display()));
         }
         Some(file)

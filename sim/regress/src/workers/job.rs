@@ -1,6 +1,7 @@
 //! One run, as it is handed to whatever executes it.
 
 use std::ffi::OsString;
+use std::time::Duration;
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
@@ -26,9 +27,16 @@ pub(crate) struct Job {
     pub operations: Operations,
     pub waves: Option<WaveJob>,
     pub is_replay: bool,
+    /// Takes the place of the executor's own limit on wall time.
+    pub timeout: Option<Duration>,
 }
 
 impl Job {
+    /// A first run, without waves.
+    pub fn new(key: RunKey, settings: Settings, operations: Operations) -> Self {
+        Self { key, settings, operations, waves: None, is_replay: false, timeout: None }
+    }
+
     /// Completes the set-up that the job's settings gave.
     pub fn apply(&self, setup: Setup) -> Setup {
         let waves = self.waves.as_ref().map(|job| {

@@ -58,6 +58,7 @@ struct Busy {
     ticket: usize,
     key: RunKey,
     spent: Duration,
+    timeout: Duration,
 }
 
 pub(crate) struct Pool {
@@ -96,7 +97,8 @@ impl Pool {
         process.send(job)?;
         self.tick();
         let (key, spent) = (job.key.clone(), Duration::ZERO);
-        self.busy.push(Busy { process, is_ready, ticket, key, spent });
+        let timeout = job.timeout.unwrap_or(self.timeout);
+        self.busy.push(Busy { process, is_ready, ticket, key, spent, timeout });
         Ok(())
     }
 
@@ -116,8 +118,8 @@ impl Pool {
             {
                 return Ok(Some(ended));
             }
-            if let Some(index) = self.busy.iter().position(|busy| busy.spent > self.timeout) {
-                let limit = humantime::format_duration(self.timeout);
+            if let Some(index) = self.busy.iter().position(|busy| busy.spent > busy.timeout) {
+                let limit = humantime::format_duration(self.busy[index].timeout);
                 let message = format!(
                     "the run was still going after {limit} of wall time\n\
                      an evaluation may never end; if the run is only slow, raise --run-timeout"
