@@ -136,6 +136,11 @@ impl Device {
         self.model.activity()
     }
 
+    /// The transfer under way, as far as it has been decoded.
+    pub fn open_transfer(&self) -> Option<&crate::Transfer> {
+        self.core.report.is_open().then_some(&self.core.report.transfer)
+    }
+
     /// When the running program, erase or register write ends or comes to be suspended.
     ///
     /// The time may be past, if no input has come since.

@@ -1,0 +1,34 @@
+//! Checks a recorded waveform against a flash part.
+//!
+//! A [`Check`] reads VCD (gzipped too), FST or a sigrok session as a stream, finds the flash's
+//! pins by their names, and feeds them to a device that only listens.
+//!
+//! ```no_run
+//! use std::ops::ControlFlow;
+//! use xspi_capture::{Check, Options};
+//! use xspi_flash::{Event, Part};
+//!
+//! let mut options = Options::default();
+//! options.pins.push("cs_n=tb.flash0_csb".parse()?);
+//! let check = Check::open("boot.vcd.gz".as_ref(), Part::named("IS25LP080D")?, options)?;
+//! println!("{}", check.pins());
+//! let summary = check.run(|event| {
+//!     if let Event::Violation(violation) = event {
+//!         println!("{violation}");
+//!     }
+//!     ControlFlow::Continue(())
+//! })?;
+//! println!("{} transfers", summary.transfers);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod check;
+mod lines;
+mod listener;
+mod pins;
+mod read;
+mod signals;
+
+pub use check::{Check, Options, Summary};
+pub use pins::{PinChoice, PinMap};
+pub use read::Format;

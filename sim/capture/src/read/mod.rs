@@ -1,0 +1,174 @@
+//! The readers. Each gives the signals first, and then streams the changes of those that matter.
+
+mod fst;
+mod sigrok;
+mod tokens;
+mod vcd;
+
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Cursor, Read, Seek};
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+use xspi_files::FileError;
+use xspi_flash::Time;
+
+use crate::lines::Lines;
+use crate::signals::Signals;
+
+/// The most that is unpacked into a temporary file, for a format that cannot be read in order.
+const LARGEST_SPOOL: u64 = 4 << 30;
+
+/// The format of a recording. Its content tells, whatever the file is called.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Format {
+    /// A value change dump.
+    Vcd,
+    /// GTKWave's fast signal trace.
+    Fst,
+    /// A session of sigrok or PulseView.
+    Sigrok,
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Vcd => "VCD",
+            Self::Fst => "FST",
+            Self::Sigrok => "sigrok session",
+        })
+    }
+}
+
+/// Why reading ended early.
+#[derive(Debug)]
+pub(crate) enum Stop {
+    /// The file cannot be used: the line if it has lines, and the cause.
+    Refused(Option<usize>, String),
+    /// Whoever takes the changes wants no more.
+    Halted,
+}
+
+impl Stop {
+    pub fn in_file(self, path: &Path) -> FileError {
+        match self {
+            Self::Refused(Some(line), reason) => FileError::new(path, reason).on_line(line),
+            Self::Refused(None, reason) => FileError::new(path, reason),
+            Self::Halted => FileError::new(path, "reading was stopped"),
+        }
+    }
+}
+
+impl From<String> for Stop {
+    fn from(reason: String) -> Self {
+        Self::Refused(None, reason)
+    }
+}
+
+impl From<&str> for Stop {
+    fn from(reason: &str) -> Self {
+        reason.to_owned().into()
+    }
+}
+
+impl From<io::Error> for Stop {
+    fn from(error: io::Error) -> Self {
+        format!("cannot read it: {error}").into()
+    }
+}
+
+/// The length of a file's unit of time, as a fraction of picoseconds.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Tick {
+    picoseconds: u64,
+    per: u64,
+}
+
+impl Tick {
+    /// `count` times ten to the power of `exponent` seconds.
+    fn scaled(count: u64, exponent: i32) -> Option<Self> {
+        let power = |exponent: i32| 10_u64.checked_pow(exponent.max(0).unsigned_abs());
+        let picoseconds = count.checked_mul(power(exponent + 12)?).filter(|&ps| ps > 0)?;
+        Some(Self { picoseconds, per: power(-exponent - 12)? })
+    }
+
+    /// The time between samples at a rate that is not zero.
+    fn of_rate(hertz: u64) -> Self {
+        let second = Time::s(1).as_ps();
+        match second % hertz {
+            0 => Self { picoseconds: second / hertz, per: 1 },
+            _ => Self { picoseconds: second, per: hertz },
+        }
+    }
+
+    pub fn rounded_up(self) -> Time {
+        Time::ps(self.picoseconds.div_ceil(self.per))
+    }
+
+    #[inline]
+    fn time(self, ticks: u64) -> Result<Time, String> {
+        let product = u128::from(ticks) * u128::from(self.picoseconds);
+        let picoseconds = if self.per == 1 { product } else { product / u128::from(self.per) };
+        u64::try_from(picoseconds).map(Time::ps).map_err(|_| {
+            format!("time {ticks} lies past the limit of 213 days; is the timescale right?")
+        })
+    }
+}
+
+/// The part of a file that follows its declarations.
+pub(crate) trait Body {
+    /// Gives the changes to `lines`. If the file is cut off, tells how that shows.
+    fn play(&mut self, lines: &mut Lines) -> Result<Option<&'static str>, Stop>;
+}
+
+/// A recording whose declarations have been read.
+pub(crate) struct Recording {
+    pub format: Format,
+    pub signals: Signals,
+    pub tick: Tick,
+    /// The time between samples, if a logic analyser made the recording.
+    pub sample_period: Option<Time>,
+    pub warnings: Vec<String>,
+    pub body: Box<dyn Body>,
+}
+
+const GZIP_MAGIC: [u8; 2] = [0x1F, 0x8B];
+
+impl Recording {
+    /// Opens a file or a pipe. `sample_period` serves a session that states no sample rate.
+    pub fn open(path: &Path, sample_period: Option<Time>) -> Result<Self, Stop> {
+        let file = File::open(path)?;
+        let mut seekable = file.metadata()?.is_file().then(|| file.try_clone()).transpose()?;
+        let (mut start, mut stream) = peek(Box::new(file))?;
+        if start.starts_with(&GZIP_MAGIC) {
+            (start, stream) = peek(Box::new(MultiGzDecoder::new(stream)))?;
+            seekable = None;
+        }
+        let whole = |stream| seekable.map_or_else(|| spool(stream), Ok);
+        match start.as_slice() {
+            [] => Err("the file is empty".into()),
+            [b'P', b'K', 3 | 5, ..] => sigrok::open(whole(stream)?, sample_period),
+            start if fst::is_start(start) => fst::open(whole(stream)?, path),
+            start => vcd::open(tokens::Tokens::new(start, stream)),
+        }
+    }
+}
+
+/// The first bytes of a stream, and the stream with them put back.
+fn peek(mut stream: Box<dyn Read>) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
+    let mut start = Vec::new();
+    stream.by_ref().take(9).read_to_end(&mut start)?;
+    Ok((start.clone(), Box::new(Cursor::new(start).chain(stream))))
+}
+
+fn spool(stream: impl Read) -> Result<File, Stop> {
+    let failed = |error| format!("cannot unpack it into a temporary file: {error}");
+    let mut file = tempfile::tempfile().map_err(failed)?;
+    if io::copy(&mut stream.take(LARGEST_SPOOL + 1), &mut file).map_err(failed)? > LARGEST_SPOOL {
+        return Err(format!("it unpacks to more than {} GiB", LARGEST_SPOOL >> 30).into());
+    }
+    file.rewind()?;
+    Ok(file)
+}

@@ -1,0 +1,146 @@
+//! Splits a stream of text into words, in constant memory.
+
+use std::io::{self, BufReader, Read};
+
+use xspi_files::Encoding;
+
+use super::Stop;
+
+/// The size of the buffer, which no word may exceed.
+const LONGEST_WORD: usize = 1 << 20;
+
+const DOS_END_OF_FILE: u8 = 0x1A;
+
+#[inline]
+fn is_space(byte: u8) -> bool {
+    byte <= b' ' && matches!(byte, b' ' | b'\t'..=b'\r' | DOS_END_OF_FILE)
+}
+
+pub(super) struct Tokens {
+    input: Box<dyn Read>,
+    buffer: Box<[u8]>,
+    /// The last word is `buffer[start..next]`, and the bytes read so far end at `end`.
+    start: usize,
+    next: usize,
+    end: usize,
+    line: usize,
+    /// The last word ran into the end of the input, so it may lack its own end.
+    pub is_unterminated: bool,
+    /// The compressed stream beneath ended before it should.
+    pub is_truncated: bool,
+}
+
+impl Tokens {
+    /// `start` shows the first bytes of `input`.
+    pub fn new(start: &[u8], input: Box<dyn Read>) -> Self {
+        let (encoding, mark) = Encoding::detect(start);
+        let (unit, low) = match encoding {
+            Encoding::Utf16Le => (2, 0),
+            Encoding::Utf16Be => (2, 1),
+            Encoding::Utf32Le => (4, 0),
+            Encoding::Utf32Be => (4, 3),
+            _ => (1, 0),
+        };
+        let mut input = input;
+        // These bytes have been read once already, and lie in memory.
+        input.read_exact(&mut [0; 4][..mark]).ok();
+        if unit > 1 {
+            input = Box::new(Narrow { input: BufReader::new(input), unit, low });
+        }
+        Self {
+            input,
+            buffer: vec![0; LONGEST_WORD + 1].into(),
+            start: 0,
+            next: 0,
+            end: 0,
+            line: 1,
+            is_unterminated: false,
+            is_truncated: false,
+        }
+    }
+
+    /// Moves on to the next word, if there is one.
+    #[inline]
+    pub fn advance(&mut self) -> Result<bool, Stop> {
+        loop {
+            let (text, mut at) = (&self.buffer[..self.end], self.next);
+            while at < text.len() && is_space(text[at]) {
+                self.line += usize::from(text[at] == b'\n');
+                at += 1;
+            }
+            self.start = at;
+            while at < text.len() && !is_space(text[at]) {
+                at += 1;
+            }
+            if at < text.len() {
+                self.next = at;
+                return Ok(true);
+            }
+            if !self.refill()? {
+                self.next = self.end;
+                self.is_unterminated |= self.end > 0;
+                return Ok(self.end > 0);
+            }
+        }
+    }
+
+    #[inline]
+    pub fn word(&self) -> &[u8] {
+        &self.buffer[self.start..self.next]
+    }
+
+    pub fn text(&self) -> String {
+        String::from_utf8_lossy(self.word()).into_owned()
+    }
+
+    /// A refusal on the line of the last word.
+    #[cold]
+    pub fn refuse(&self, reason: impl Into<String>) -> Stop {
+        Stop::Refused(Some(self.line), reason.into())
+    }
+
+    /// Moves the start of a word to the front and reads on. Returns false at the end of the input.
+    #[cold]
+    fn refill(&mut self) -> Result<bool, Stop> {
+        self.buffer.copy_within(self.start..self.end, 0);
+        (self.start, self.next, self.end) = (0, 0, self.end - self.start);
+        if self.end > LONGEST_WORD {
+            return Err(self.refuse("this is not a sound VCD file: a word is longer than 1 MiB"));
+        }
+        while !self.is_truncated {
+            match self.input.read(&mut self.buffer[self.end..]) {
+                Ok(count) => {
+                    self.end += count;
+                    return Ok(count > 0);
+                }
+                Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+                Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
+                    self.is_truncated = true;
+                }
+                Err(error) => return Err(error.into()),
+            }
+        }
+        Ok(false)
+    }
+}
+
+/// Turns UTF-16 or UTF-32 into ASCII, which is all that VCD gives a meaning to.
+struct Narrow {
+    input: BufReader<Box<dyn Read>>,
+    /// The bytes in a code unit, and which of them is the lowest.
+    unit: usize,
+    low: usize,
+}
+
+impl Read for Narrow {
+    fn read(&mut self, output: &mut [u8]) -> io::Result<usize> {
+        let mut wide = Vec::new();
+        let wanted = output.len().min(4096) * self.unit;
+        self.input.by_ref().take(wanted as u64).read_to_end(&mut wide)?;
+        for (narrow, unit) in output.iter_mut().zip(wide.chunks_exact(self.unit)) {
+            let is_ascii = unit.iter().enumerate().all(|(i, &byte)| i == self.low || byte == 0);
+            *narrow = if is_ascii && unit[self.low].is_ascii() { unit[self.low] } else { b'?' };
+        }
+        Ok(wide.len() / self.unit)
+    }
+}

@@ -1,0 +1,59 @@
+//! Tests of the readers, the pin finder and the check, through the crate's public interface.
+
+mod damage;
+mod files;
+mod fst;
+mod pins;
+mod sigrok;
+mod vcd;
+
+use std::path::Path;
+
+use xspi_capture::{Check, Options};
+use xspi_files::FileError;
+use xspi_flash::{Level, Part};
+
+const QUAD: &str = "MX25L12845G";
+
+/// An error's message without the folder of its file.
+fn message(error: FileError) -> String {
+    error.to_string().replace(&format!("{}/", error.path.parent().unwrap().display()), "")
+}
+
+fn with_pins(pins: &[&str]) -> Options {
+    let mut options = Options::default();
+    options.pins = pins.iter().map(|pin| pin.parse().unwrap()).collect();
+    options
+}
+
+fn open(path: &Path, part: &str, options: Options) -> Result<Check, String> {
+    Check::open(path, Part::named(part).unwrap(), options).map_err(message)
+}
+
+/// What a reader makes of a file.
+#[derive(Debug, PartialEq)]
+struct Trace {
+    /// Each change as `picoseconds:` and the levels of chip select, clock, and DQ3 to DQ0.
+    changes: Vec<String>,
+    warnings: Vec<String>,
+}
+
+fn trace_of(check: Check) -> Result<Trace, String> {
+    let digit = |level| match level {
+        Level::Low => '0',
+        Level::High => '1',
+        Level::Floating => 'z',
+        Level::Unknown => 'x',
+    };
+    let mut changes = Vec::new();
+    let warnings = check.pin_changes(|time, pins| {
+        let dq: String = (0..4).rev().map(|line| digit(pins.dq.line(line))).collect();
+        changes.push(format!("{}:{}{} {dq}", time.as_ps(), digit(pins.cs_n), digit(pins.sck)));
+    });
+    Ok(Trace { warnings: warnings.map_err(message)?, changes })
+}
+
+fn trace(contents: impl AsRef<[u8]>) -> Result<Trace, String> {
+    let file = files::Scratch::new(contents);
+    trace_of(open(&file.path, QUAD, Options::default())?)
+}
