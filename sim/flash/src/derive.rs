@@ -15,13 +15,15 @@ const CLOCKS: RangeInclusive<Frequency> = Frequency::mhz(1)..=Frequency::mhz(100
 /// How a derived part differs from its base. Whatever is left out stays as it is.
 ///
 /// ```
-/// use xspi_flash::{Overrides, Part};
+/// use xspi_flash::{Overrides, Part, Time};
 ///
 /// let mut overrides = Overrides::default();
 /// overrides.id = Some(vec![0x2C, 0x5B, 0x1A]);
 /// overrides.size = Some(64 << 20);
+/// overrides.times.insert("tSHSL2".into(), Time::ns(50));
+/// overrides.times.insert("tPP.max".into(), Time::us(2800));
 /// let part = Part::named("IS25WX256")?.derive("MT35XU512", &overrides)?;
-/// assert_eq!((part.name(), part.size()), ("MT35XU512", 64 << 20));
+/// assert_eq!(part.host_timing().cs_high, Time::ns(50));
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

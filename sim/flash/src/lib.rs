@@ -5,6 +5,7 @@ mod derive;
 mod device;
 mod event;
 mod hyperbus;
+mod is25x;
 mod is26k;
 #[allow(dead_code, unused_imports)]
 mod mech;

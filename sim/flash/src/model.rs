@@ -58,6 +58,10 @@ pub(crate) trait Spec: Debug + Send + Sync + CloneSpec {
 
     fn host_timing(&self) -> HostTiming;
 
+    fn power_up_after_cut(&self) -> Time {
+        self.host_timing().power_up
+    }
+
     /// The command table, for [`Part::commands`].
     fn commands(&self) -> Vec<crate::CommandInfo> {
         Vec::new()

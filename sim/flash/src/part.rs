@@ -87,7 +87,7 @@ pub struct UnknownPart {
 
 /// Each family's parts, in the order in which they are listed.
 const CATALOG: [fn() -> Vec<Part>; 5] = [
-    crate::pending::is25x,
+    crate::is25x::parts,
     // Quad SPI.
     crate::pending::mx25l,
     crate::pending::is25p,
@@ -170,6 +170,12 @@ impl Part {
     /// The figures that a host needs in order to talk to the part.
     pub fn host_timing(&self) -> HostTiming {
         self.spec.host_timing()
+    }
+
+    /// From power on until every command is allowed, whatever the loss of power cut short. Some
+    /// parts take longer than [`HostTiming::power_up`] to recover from an unfinished erase.
+    pub fn power_up_after_cut(&self) -> Time {
+        self.spec.power_up_after_cut()
     }
 
     /// The commands. One that has two opcodes is listed twice.

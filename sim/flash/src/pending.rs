@@ -23,13 +23,6 @@ fn rows(family: Family, rows: &[(&'static str, u32)]) -> Vec<Part> {
     rows.iter().map(part).collect()
 }
 
-pub fn is25x() -> Vec<Part> {
-    rows(
-        Family::Is25x,
-        &[("IS25LX128", 128), ("IS25LX256", 256), ("IS25WX128", 128), ("IS25WX256", 256)],
-    )
-}
-
 pub fn mx25l() -> Vec<Part> {
     rows(Family::Mx25l, &[("MX25L12845G", 128)])
 }

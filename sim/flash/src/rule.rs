@@ -181,6 +181,11 @@ rules! {
          the part stays in the abort state. The usual causes are a count that is not one less \
          than the number of words, and data that crosses a line. Split at lines; recover with \
          the three-cycle abort reset or with 71h.";
+    ProgramCrc, "program-crc", Error, "A program's address parity or data CRC is wrong.",
+        "With the check enabled, an octal DDR program carries a parity byte after its address and a \
+         CRC byte after each chunk of data, and the part aborts it if one is wrong. The usual \
+         causes are a driver that does not know that the check is on, and data that does not fill \
+         whole aligned chunks. Send the exclusive OR of the bytes, on a clock of its own.";
     PageWrap, "page-wrap", Warning, "A program wraps inside its page.",
         "A program runs past the end of its page, so the excess lands at the start of the same \
          page and not in the next. The usual cause is a driver that splits by length and not by \

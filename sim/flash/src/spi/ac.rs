@@ -103,6 +103,12 @@ impl Recovery {
         }
     }
 
+    /// Whether the wait has ended by `now`.
+    #[inline]
+    pub fn is_over(&self, core: &Core, now: Time) -> bool {
+        self.0.is_none_or(|(since, limit, _)| !core.report.too_short(now - since, limit.time))
+    }
+
     /// Whether a frame that began at `start` waited long enough. Raises `not-ready` if not.
     #[inline]
     pub fn allows(&mut self, core: &mut Core, start: Time) -> bool {

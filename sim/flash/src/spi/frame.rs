@@ -201,11 +201,7 @@ impl Frame {
             Some(mode) if self.phase == Phase::Mode => {
                 mode.care >> (8 - mode.bits + self.left) & self.lines
             }
-            _ if self.format.padding == Some(cx.core.report.transfer.write.len())
-                && self.phase == Phase::Write =>
-            {
-                0
-            }
+            _ if self.phase == Phase::Write && self.is_padding(cx.core) => 0,
             _ => self.lines,
         };
         self.sampled_at = Some((self.width.rate, edge));
@@ -223,6 +219,11 @@ impl Frame {
         if self.left == 0 {
             self.complete(cx);
         }
+    }
+
+    #[inline]
+    fn is_padding(&self, core: &Core) -> bool {
+        self.format.padding.is_some_and(|stride| core.report.transfer.write.len() % stride == 1)
     }
 
     /// Gives invalid lines a level, and reports them unless the frame is a rescue sequence, which
@@ -296,6 +297,7 @@ impl Frame {
 
     fn follow<C: Chip>(&mut self, cx: &mut Context<C>, format: Format) {
         (self.format, self.decoded) = (format, true);
+        self.park_strobe |= format.strobe != Strobe::Off;
         let transfer = &mut cx.core.report.transfer;
         (transfer.name, transfer.accepted) = (format.name, true);
         transfer.widths = [transfer.widths[0], format.address_width, format.data_width];
@@ -370,6 +372,7 @@ impl Frame {
 
     #[inline]
     fn rise_in_read<C: Chip>(&mut self, cx: &mut Context<C>) {
+        cx.chip.clocked(cx.core, cx.now, self.begun.wrapping_sub(1));
         self.count_byte(cx.core);
         if self.width.rate == Rate::Double {
             self.launch(cx, Level::Low);
@@ -528,7 +531,9 @@ impl Frame {
                 };
                 format!("with {written} data byte(s); {name} takes {allowed}")
             }
-            (_, Data::None) if self.excess > 0 => format!("{} more than {name} takes", self.excess),
+            (_, Data::None) if self.excess > 0 && !self.format.open_ended => {
+                format!("{} more than {name} takes", self.excess)
+            }
             _ => return None,
         })
     }

@@ -44,6 +44,9 @@ pub(crate) trait Chip: Send {
     /// A listening device is asked only for bytes that the recording does not show.
     fn read(&mut self, core: &mut Core, now: Time, index: u32) -> u8;
 
+    /// A rising clock edge takes bits of byte `index` of a read.
+    fn clocked(&mut self, _core: &mut Core, _now: Time, _index: u32) {}
+
     /// A real chip has answered `seen` as byte `index` of a read.
     fn heard(&mut self, core: &mut Core, now: Time, index: u32, seen: u8);
 
@@ -53,6 +56,9 @@ pub(crate) trait Chip: Send {
     /// Something outside the command set has happened. A frame under way is over, with no
     /// [`end`](Self::end).
     fn signal(&mut self, core: &mut Core, now: Time, signal: Signal);
+
+    /// The phase-shifted clock has moved.
+    fn shifted_clock(&mut self) {}
 
     /// What the pins with two uses are for at present.
     fn roles(&self) -> Roles;
@@ -96,8 +102,11 @@ pub(crate) struct Format {
     pub preamble: Option<u8>,
     pub data: Data,
     pub data_width: Width,
-    /// The index of a written byte that only fills out a clock, and may float.
+    /// The second written byte only fills out a clock, and may float; so does each that lies a
+    /// multiple of this many bytes after it.
     pub padding: Option<usize>,
+    /// A command without data may be followed by any number of clocks.
+    pub open_ended: bool,
     pub launch: Launch,
     pub strobe: Strobe,
     pub clock: Clock,
@@ -123,6 +132,7 @@ impl Format {
             data: Data::None,
             data_width: width,
             padding: None,
+            open_ended: false,
             launch: Launch::default(),
             strobe: Strobe::Off,
             clock,

@@ -481,6 +481,7 @@ impl<C: Chip> Model for Wire<C> {
         }
         if pins.psc != self.pins.psc {
             self.pins.psc = pins.psc;
+            self.chip.shifted_clock();
             if self.selected() {
                 self.frame.shifted_edge(core, now);
             }
@@ -497,6 +498,8 @@ impl<C: Chip> Model for Wire<C> {
                     undriven(core, now, "chip select", pins.cs_n, "during a transfer");
                 }
                 self.deselect(core, now);
+            } else if pins.cs_n == Level::High && self.in_reset {
+                self.deselected = Some((now, false));
             }
         }
         if pins.dq != self.inputs.bus {

@@ -67,7 +67,16 @@ pub fn parse(text: &str, protocol: &str) -> Vec<Clock> {
                 let clock = Clock::Drive { lanes: 0xFF, rising: level, falling: Some(level) };
                 clocks.extend(vec![clock; length]);
             }
-            digits => drive(&mut clocks, &hex(digits), width),
+            digits => {
+                // In 8D two bytes share a clock, however they are spaced.
+                let mut bytes = hex(digits);
+                while let Some(more) =
+                    words.next_if(|word| word.chars().all(|c| c.is_ascii_hexdigit()))
+                {
+                    bytes.extend(hex(more));
+                }
+                drive(&mut clocks, &bytes, width);
+            }
         }
     }
     clocks
