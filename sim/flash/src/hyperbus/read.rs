@@ -67,10 +67,12 @@ impl Read {
             if let Role::Follow(follower) = &mut self.role {
                 // Without RWDS, the data must at least be steady by the next clock edge.
                 let slow = meter.period() / 2 >= meter.ac.output_max + meter.ac.skew;
-                follower.by_clock = before.dqs == Level::Floating && self.latency_known && slow;
+                follower.by_clock = before.dqs == Level::Floating && slow;
                 if !follower.by_clock {
                     return;
                 }
+                // At a guessed latency the words are listed, but not believed.
+                follower.trusted *= u64::from(self.latency_known);
             }
             self.start(core, meter, now);
         }

@@ -3,13 +3,13 @@
 use super::cfi;
 use super::commands::{Command, Space, during};
 use super::ecc::ErrorLog;
-use super::jobs::Job;
+use super::jobs::{Job, Work};
 use super::listen::Bearings;
 use super::parts::{Figures, Times};
 use super::power::Power;
 use super::program::Load;
 use super::read::Reading;
-use super::registers::{Registers, interrupt, status};
+use super::registers::{Register, Registers, interrupt, status};
 use super::sectors::PARAMETER_SECTOR;
 use super::sequence::Sequence;
 use crate::hyperbus::{Answer, Frame, Memory, ReadPlan};
@@ -212,7 +212,11 @@ impl Memory for Chip {
         }
         self.settle(core, now);
         self.begin_read(core, now, address);
-        Some(self.registers.read_plan(address, linear))
+        let mut plan = self.registers.read_plan(address, linear);
+        // A real chip that has finished programming its NVCR may already use the new latency.
+        let work = self.busy.running().map(|job| &job.work);
+        plan.latency_known &= !matches!(work, Some(Work::ProgramRegister(Register::Nvcr, _)));
+        Some(plan)
     }
 
     #[inline]

@@ -15,6 +15,8 @@ use crate::{Address, Rule, Time};
 /// when a write shows that it may have been wrong.
 pub(super) struct Bearings {
     sure_of_space: bool,
+    /// A write has fitted no command of the array's, so an overlay may well be entered.
+    suspects_overlay: bool,
     /// If not, a write may be data for a command that was missed.
     sure_of_step: bool,
     /// The chip has answered a read, so it was not in deep power-down.
@@ -28,11 +30,16 @@ pub(super) struct Bearings {
 impl Bearings {
     pub const SURE: Self = Self {
         sure_of_space: true,
+        suspects_overlay: false,
         sure_of_step: true,
         sure_awake: true,
         supposed_idle: false,
         has_learned: true,
     };
+
+    pub fn sure_of_space(&self) -> bool {
+        self.sure_of_space
+    }
 
     pub fn sure_of_step(&self) -> bool {
         self.sure_of_step
@@ -94,11 +101,13 @@ impl Chip {
         if !plausible {
             self.forget_cells(core);
             self.join();
+            self.bearings.suspects_overlay |= matches!(step, Step::Broken);
             return false;
         }
         let Step::Complete(command) = step else { return true };
         let unlocked = command.writes.len() >= 3;
         self.bearings.sure_of_step |= unlocked;
+        self.bearings.suspects_overlay &= !unlocked && command.action != Action::Reset;
         match command.action {
             Action::Reset | Action::AbortReset => {
                 self.forget_cells(core);
@@ -125,7 +134,12 @@ impl Chip {
         }
         // The command for a register may have been missed.
         let placed = !plain || self.session.space != Space::Array;
-        std::mem::replace(&mut self.bearings.sure_of_step, true) || placed
+        let in_step = std::mem::replace(&mut self.bearings.sure_of_step, true);
+        // An operation that was not seen may have failed, and the chip may hold its error.
+        let flags = self.session.status;
+        let failed = flags.is_set(status::PROGRAM_FAILED | status::ERASE_FAILED);
+        let may_hold = core.config.listen && failed && !flags.is_set(status::LOCKED);
+        of_status || (placed || in_step && !self.bearings.suspects_overlay) && !may_hold
     }
 
     /// Supposes that the chip is ready if the host sends what only a ready chip takes.
@@ -148,7 +162,7 @@ impl Chip {
     }
 
     pub fn hear_word(&mut self, core: &mut Core, now: Time, address: u32, seen: Option<u16>) {
-        let source = self.next_source(core, now, address);
+        let source = self.next_source(core, address);
         let Some(seen) = seen else { return };
         (self.bearings.sure_awake, self.bearings.has_learned) = (true, true);
         let mut expected = self.stored(core, source);

@@ -1,10 +1,11 @@
 //! The six parts, their speed grades and their ordering codes.
 
 use super::HyperFlash;
+use super::commands::{COMMANDS, Command};
 use crate::hyperbus::{Ac, InputLimits};
 use crate::mech::{BusyTime, Limit};
 use crate::model::{Core, Model, Spec, Timing};
-use crate::{Family, Frequency, HostTiming, Part, Time};
+use crate::{CommandInfo, Family, Frequency, HostTiming, Part, Time};
 
 const TABLE_46: &str = "IS26KL/KS, Tables 45 and 46";
 const TABLE_48: &str = "IS26KL/KS, Table 48";
@@ -233,6 +234,15 @@ impl Spec for Figures {
                 .max(times.reset_fall_to_select.time)
                 .max(times.reset_rise_to_select.time),
         }
+    }
+
+    fn commands(&self) -> Vec<CommandInfo> {
+        let info = |command: &Command| CommandInfo {
+            opcode: None,
+            name: command.name,
+            protocols: Vec::new(),
+        };
+        COMMANDS.iter().map(info).collect()
     }
 
     /// Section 14: speed, package, temperature range, model and packing, as in `-DPBLA200`.

@@ -166,6 +166,10 @@ impl Chip {
         if rejected == Some(true) {
             change = Change::Program(Vec::new());
         }
+        if !self.bearings.sure_of_space() {
+            // It may have gone to a frozen secure silicon region, which would not show.
+            core.array.blur(&std::mem::replace(&mut change, Change::Program(Vec::new())));
+        }
         let fails = core.faults.take(Operation::Program) || rejected == Some(true);
 
         // A modelling choice: the time grows evenly from one half-page to the whole line.

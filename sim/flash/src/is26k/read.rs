@@ -74,7 +74,7 @@ impl Chip {
             Reading { fixed, in_array: space == Space::Array, alias, ..Reading::default() };
         if fixed.is_none() {
             // A read that starts in a suspended area is at fault at once.
-            self.memory_source(core, now, address);
+            self.memory_source(core, address);
             self.reading.grace = OVERRUN;
         }
     }
@@ -125,16 +125,16 @@ impl Chip {
 
     /// The source of the read's next word, which is at word `address`.
     #[inline]
-    pub fn next_source(&mut self, core: &mut Core, now: Time, address: u32) -> Source {
+    pub fn next_source(&mut self, core: &mut Core, address: u32) -> Source {
         match &mut self.reading.fixed {
             // Table 40, note 16: only the first word of a register is valid.
             Some(source) => std::mem::replace(source, UNDEFINED),
-            None => self.memory_source(core, now, address),
+            None => self.memory_source(core, address),
         }
     }
 
     #[inline]
-    fn memory_source(&mut self, core: &mut Core, now: Time, address: u32) -> Source {
+    fn memory_source(&mut self, core: &mut Core, address: u32) -> Source {
         let byte = address * 2;
         if !self.reading.in_array {
             let overlaid = self.registers.sectors().at(byte).bytes.start == self.session.overlaid;
@@ -157,7 +157,7 @@ impl Chip {
         };
         match self.reading.grace.checked_sub(1) {
             Some(left) => self.reading.grace = left,
-            None => core.report.raise(now, Rule::Suspended, || {
+            None => core.report.raise(core.report.transfer.start, Rule::Suspended, || {
                 format!(
                     "word {} holds no valid data while {} there is suspended (IS26KL/KS, sections \
                      6.2.4 and 6.2.8)",
@@ -188,7 +188,7 @@ impl Chip {
 
     #[inline]
     pub fn next_word(&mut self, core: &mut Core, now: Time, address: u32) -> Answer {
-        let source = self.next_source(core, now, address);
+        let source = self.next_source(core, address);
         let Bits { value, known } = self.stored(core, source);
         match source {
             Source::Array(byte) => {

@@ -1,5 +1,7 @@
 //! Pin-level tests of the flash models.
 
+mod hyper_host;
 mod is25x;
+mod is26k;
 #[allow(dead_code, unused_imports)]
 mod spi_host;

@@ -1,0 +1,211 @@
+//! A device that only listens, fed with the wires of one that drove.
+
+use xspi_flash::{
+    Config, Corner, Device, Level, Operation, Part, Pins, Rule, Start, Time, Transfer, Violation,
+};
+
+use super::{PART, SECTOR_1, all_scenarios};
+use crate::hyper_host::{Host, collect};
+
+const UNKNOWN: Start = Start::Unknown { protocol: None };
+
+fn follow(
+    part: &Part,
+    config: Config,
+    recording: &[(Time, Pins)],
+) -> (Vec<Transfer>, Vec<Violation>) {
+    let mut device = Device::new(part.clone(), Config { listen: true, seed: 77, ..config });
+    recording.iter().for_each(|(time, pins)| device.input(*time, pins));
+    device.finish(recording[recording.len() - 1].0);
+    assert_eq!(device.next_output(), None, "a listener drives nothing");
+    let (mut transfers, mut violations) = (Vec::new(), Vec::new());
+    collect(&mut device, &mut transfers, &mut violations);
+    (transfers, violations)
+}
+
+fn listen(
+    host: &Host,
+    start: Start,
+    recording: &[(Time, Pins)],
+) -> (Vec<Transfer>, Vec<Violation>) {
+    follow(host.device.part(), Config { start, ..Config::default() }, recording)
+}
+
+fn rules(violations: &[Violation]) -> Vec<Rule> {
+    violations.iter().map(|violation| violation.rule).collect()
+}
+
+#[track_caller]
+fn assert_listener_agrees(name: &str, host: &Host) {
+    let (transfers, violations) = listen(host, Start::Ready, &host.recording);
+    assert_eq!(violations, host.violations, "{name}");
+    for (heard, sent) in transfers.iter().zip(&host.transfers) {
+        assert_eq!(heard, sent, "{name}");
+    }
+    assert_eq!(transfers.len(), host.transfers.len(), "{name}");
+}
+
+#[test]
+fn from_the_delivery_state_a_listener_reports_what_the_driving_device_did() {
+    for (name, scenario) in all_scenarios() {
+        let mut host = Host::new(PART);
+        scenario(&mut host);
+        assert_listener_agrees(name, &host);
+    }
+}
+
+#[test]
+fn joining_anywhere_raises_nothing_false() {
+    for (name, scenario) in all_scenarios() {
+        let mut host = Host::new(PART);
+        scenario(&mut host);
+        for (index, transfer) in host.transfers.iter().enumerate() {
+            // In turn before a transfer and in the middle of one.
+            let at =
+                if index % 2 == 0 { transfer.start } else { (transfer.start + transfer.end) / 2 };
+            let first = host.recording.partition_point(|(time, _)| *time < at) - 1;
+            let (_, heard) = listen(&host, UNKNOWN, &host.recording[first..]);
+            let is_in = |list: &[Violation], one: &Violation| {
+                list.iter().any(|other| (other.time, other.rule) == (one.time, one.rule))
+            };
+            // A host's error that the listener cannot see may rightly show in what follows it.
+            let unseen = |real: &&Violation| {
+                real.is_error() && real.time >= transfer.end && !is_in(&heard, real)
+            };
+            let until = host.violations.iter().find(unseen).map_or(Time::MAX, |real| real.time);
+            for violation in heard.iter().filter(|violation| violation.time <= until) {
+                assert!(
+                    is_in(&host.violations, violation),
+                    "{name}, joined at {transfer}:\n{violation}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn the_strobe_is_followed_at_every_speed_and_corner() {
+    for (part, period) in [(PART, 6_000), ("IS26KL128S", 10_000), ("IS26KS128S-DGBLI03", 7_500)] {
+        for corner in [Corner::Min, Corner::Typ, Corner::Max] {
+            for cs_hold in [0, 3, 12] {
+                let mut host = Host::at_corner(part, corner);
+                host.timing.psc = part.ends_with("03");
+                host.program(0, &(0..40).collect::<Vec<_>>());
+                host.timing.period = Time::ps(period);
+                host.timing.cs_hold = Time::ns(if host.timing.psc { 12 } else { cs_hold });
+                host.send_for(&crate::hyper_host::command(true, true, 7), 100);
+                host.send_for(&crate::hyper_host::command(true, false, 7), 100);
+                assert_listener_agrees(&format!("{part} {corner:?} {cs_hold}"), &host);
+            }
+        }
+    }
+}
+
+#[test]
+fn bytes_once_read_or_written_must_stay() {
+    let mut host = Host::new(PART);
+    host.count_up();
+    host.read(0x70, 1);
+    host.read(0, 20);
+    host.start_erase(SECTOR_1);
+    host.finish();
+    host.program(SECTOR_1, &[0x1234]);
+    host.read(0, 20);
+    host.read(SECTOR_1, 2);
+    assert_eq!(listen(&host, UNKNOWN, &host.recording).1, []);
+
+    host.device.load(2 * SECTOR_1, &[0x35]).unwrap();
+    host.device.load(2 * 0x10, &[0x11]).unwrap();
+    host.read(SECTOR_1, 2);
+    host.read(0x0E, 4);
+    let (_, violations) = listen(&host, UNKNOWN, &host.recording);
+    assert_eq!(rules(&violations), [Rule::DataMismatch; 2]);
+    assert!(
+        violations[0].message.contains("reads 1235h, but is known to hold 1234h"),
+        "{}",
+        violations[0]
+    );
+}
+
+#[test]
+fn another_chip_shows_in_its_id() {
+    let mut host = Host::new("IS26KS256S");
+    host.unlocked(0x90);
+    host.read(0, 16);
+    let config = Config { start: UNKNOWN, ..Config::default() };
+    let (_, violations) = follow(&Part::named(PART).unwrap(), config, &host.recording);
+    assert_eq!(rules(&violations), [Rule::DataMismatch]);
+    assert!(violations[0].message.contains("ID-CFI"));
+}
+
+#[test]
+fn the_real_chip_decides_when_it_is_done_and_whether_it_failed() {
+    for (corner, busy_divisor) in [(Corner::Max, 1), (Corner::Typ, 10)] {
+        let config = Config { start: Start::Ready, corner, busy_divisor, ..Config::default() };
+        let mut host = Host::with(Part::named(PART).unwrap(), config);
+        for (address, fails) in [(0, false), (8, true)] {
+            if fails {
+                host.device.fail_next(Operation::Program);
+            }
+            host.start_program(address, &[0; 4]);
+            while host.status() == 0 {
+                host.wait(Time::us(100));
+            }
+            host.read(address, 4);
+        }
+        host.raised(&[Rule::Busy]);
+        host.write(0x555, 0x71);
+        host.read(0, 12);
+        assert_listener_agrees("polled", &host);
+    }
+}
+
+#[test]
+fn an_unknown_latency_is_measured_and_judged() {
+    let mut host = Host::new(PART);
+    host.store(0x38, 0x8E0B);
+    let first = host.recording.len() - 1;
+    host.read(0, 2);
+    host.timing.period = Time::ns(10);
+    host.read(0, 2);
+    host.raised(&[Rule::DummyTooFew]);
+    let (transfers, violations) = listen(&host, UNKNOWN, &host.recording[first..]);
+    assert_eq!(transfers.iter().map(|transfer| transfer.dummy).collect::<Vec<_>>(), [5, 5]);
+    assert_eq!(rules(&violations), [Rule::DummyTooFew]);
+}
+
+/// A program, and a read of it that stalls.
+fn program_and_read(period: Time) -> (Host, Vec<u8>) {
+    let mut host = Host::new(PART);
+    let words: Vec<_> = (0x1100..0x1120).collect();
+    host.program(0, &words);
+    host.timing.period = period;
+    host.read(5, 20);
+    (host, words[5..25].iter().flat_map(|word| word.to_be_bytes()).collect())
+}
+
+#[test]
+fn without_rwds_a_slow_read_is_followed_by_its_clock() {
+    let (host, bytes) = program_and_read(Time::ns(40));
+    let without = |&(time, pins): &(Time, Pins)| (time, Pins { dqs: Level::Floating, ..pins });
+    let recording: Vec<_> = host.recording.iter().map(without).collect();
+    for start in [Start::Ready, UNKNOWN] {
+        let (transfers, violations) = listen(&host, start, &recording);
+        assert_eq!((&transfers[transfers.len() - 1].read, violations), (&bytes, vec![]));
+    }
+}
+
+#[test]
+fn a_coarsely_sampled_recording_raises_nothing() {
+    let (host, bytes) = program_and_read(Time::ns(40));
+    let resolution = Time::ns(7);
+    let mut recording: Vec<(Time, Pins)> = Vec::new();
+    for &(time, pins) in &host.recording {
+        let sample = resolution * time.as_ps().div_ceil(resolution.as_ps());
+        recording.pop_if(|(last, _)| *last == sample);
+        recording.push((sample, Pins { host_oe: None, ..pins }));
+    }
+    let config = Config { start: Start::Ready, resolution, ..Config::default() };
+    let (transfers, violations) = follow(host.device.part(), config, &recording);
+    assert_eq!((&transfers[transfers.len() - 1].read, violations), (&bytes, vec![]));
+}
