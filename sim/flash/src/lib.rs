@@ -5,15 +5,17 @@ mod derive;
 mod device;
 mod event;
 mod hyperbus;
+mod is25p;
 mod is25x;
 mod is26k;
 #[allow(dead_code, unused_imports)]
 mod mech;
 #[allow(dead_code)]
 mod model;
+mod mx25l;
+mod nor;
 #[allow(dead_code)]
 mod part;
-mod pending;
 mod pins;
 mod rule;
 #[allow(dead_code)]
@@ -21,6 +23,7 @@ mod snapshot;
 #[allow(dead_code, unused_imports)]
 mod spi;
 mod units;
+mod xt25f;
 
 pub use config::{Config, Corner, Protocol, Start};
 pub use derive::{DeriveError, Overrides};

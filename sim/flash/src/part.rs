@@ -89,9 +89,9 @@ pub struct UnknownPart {
 const CATALOG: [fn() -> Vec<Part>; 5] = [
     crate::is25x::parts,
     // Quad SPI.
-    crate::pending::mx25l,
-    crate::pending::is25p,
-    crate::pending::xt25f,
+    crate::mx25l::parts,
+    crate::is25p::parts,
+    crate::xt25f::parts,
     // HyperBus.
     crate::is26k::parts,
 ];

@@ -1,0 +1,31 @@
+//! MX25L12845G, IS25LP/WP and XT25F16F. Every expected value is a literal from a datasheet.
+
+mod array;
+
+use xspi_flash::Corner;
+
+use crate::spi_host::Host;
+
+const MX: &str = "MX25L12845G";
+const LP: &str = "IS25LP080D";
+const XT: &str = "XT25F16F";
+
+/// One part of each family.
+const FAMILIES: [&str; 3] = [MX, LP, XT];
+
+/// The frames that set QE.
+fn quad_enable(part: &str) -> &'static str {
+    if part.starts_with(XT) { "06; 31 write 02" } else { "06; 01 write 40" }
+}
+
+/// A part with QE set, whose page at 000100h holds the low byte of each address.
+fn counting(part: &str) -> Host {
+    counting_at(part, Corner::Typ)
+}
+
+fn counting_at(part: &str, corner: Corner) -> Host {
+    let mut host = Host::at_corner(part, corner);
+    host.device.load(0x100, &(0..=255).collect::<Vec<u8>>()).unwrap();
+    host.run(quad_enable(part));
+    host
+}
