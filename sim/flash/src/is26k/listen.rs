@@ -9,6 +9,8 @@ use crate::mech::{Bits, Change};
 use crate::model::Core;
 use crate::{Address, Rule, Time};
 
+const FAILURES: u16 = status::PROGRAM_FAILED | status::ERASE_FAILED;
+
 /// How far a listening device can trust its picture of the real chip.
 ///
 /// Until it is sure of the address space it supposes the array, and takes back what it learned
@@ -23,6 +25,8 @@ pub(super) struct Bearings {
     sure_awake: bool,
     /// The chip is taken to be idle only because the host treats it so.
     supposed_idle: bool,
+    /// An operation has failed unseen, so the chip may hold its error until the flags are cleared.
+    suspects_error: bool,
     /// Whether there may be cells to forget.
     pub has_learned: bool,
 }
@@ -34,6 +38,7 @@ impl Bearings {
         sure_of_step: true,
         sure_awake: true,
         supposed_idle: false,
+        suspects_error: false,
         has_learned: true,
     };
 
@@ -135,10 +140,8 @@ impl Chip {
         // The command for a register may have been missed.
         let placed = !plain || self.session.space != Space::Array;
         let in_step = std::mem::replace(&mut self.bearings.sure_of_step, true);
-        // An operation that was not seen may have failed, and the chip may hold its error.
-        let flags = self.session.status;
-        let failed = flags.is_set(status::PROGRAM_FAILED | status::ERASE_FAILED);
-        let may_hold = core.config.listen && failed && !flags.is_set(status::LOCKED);
+        self.bearings.suspects_error &= self.session.status.is_set(FAILURES);
+        let may_hold = self.bearings.suspects_error;
         of_status || (placed || in_step && !self.bearings.suspects_overlay) && !may_hold
     }
 
@@ -149,6 +152,14 @@ impl Chip {
             Some(Action::Show(_, Shown::Status) | Action::Suspend(_)) => {}
             Some(Action::Resume(_)) if !self.busy.is_suspending() => {}
             _ => self.suppose_ready(core, now),
+        }
+    }
+
+    /// Ends an operation for which even the slowest chip has had time, although nobody asked.
+    pub fn finish_overdue(&mut self, core: &mut Core, now: Time) {
+        if core.config.listen && self.busy.running().is_some() {
+            self.busy.observe(now, true);
+            self.suppose_ready(core, now);
         }
     }
 
@@ -219,7 +230,10 @@ impl Chip {
             expected.forget(0xFFFF);
         }
         // A real program or erase can fail unasked, and the host need not have polled at the time.
-        expected.forget(seen & (status::PROGRAM_FAILED | status::ERASE_FAILED));
+        let flags = self.session.status;
+        let unforeseen = seen & FAILURES & !(flags.value & flags.known);
+        self.bearings.suspects_error |= unforeseen != 0 && seen & status::LOCKED == 0;
+        expected.forget(unforeseen);
         if expected.conflicts(seen) != 0 {
             report_mismatch(core, now, "the status register", expected, seen);
         }

@@ -130,6 +130,7 @@ impl Chip {
     /// Ends whatever runs, and sets all volatile state as a reset does.
     fn restart(&mut self, core: &mut Core, now: Time, cold: bool) {
         self.settle(core, now);
+        self.finish_overdue(core, now);
         self.abort_jobs(core, now);
         self.registers.reset(cold);
         self.session = Session::new(self.size);

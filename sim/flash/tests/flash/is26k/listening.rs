@@ -161,6 +161,32 @@ fn the_real_chip_decides_when_it_is_done_and_whether_it_failed() {
 }
 
 #[test]
+fn a_program_nobody_polled_is_done_once_its_longest_time_has_passed() {
+    for (wait, expected) in [(999, &[][..]), (1000, &[Rule::Reprogram])] {
+        let mut host = Host::new(PART);
+        host.start_program(0, &[0x1234]);
+        host.wait(Time::us(wait));
+        host.reset();
+        host.program(1, &[0x5678]);
+        host.raised(&[Rule::Reprogram]);
+        assert_eq!(rules(&listen(&host, Start::Ready, &host.recording).1), expected);
+    }
+}
+
+#[test]
+fn a_flag_from_a_refused_command_does_not_stop_the_checking_of_reads() {
+    let mut host = Host::new(PART);
+    host.start_erase(SECTOR_1);
+    host.write(0, 0xB0);
+    host.finish();
+    host.start_erase(0);
+    assert_eq!(host.status(), 0xE0);
+    host.word(SECTOR_1);
+    host.raised(&[Rule::Suspended; 2]);
+    assert_listener_agrees("refused", &host);
+}
+
+#[test]
 fn an_unknown_latency_is_measured_and_judged() {
     let mut host = Host::new(PART);
     host.store(0x38, 0x8E0B);
