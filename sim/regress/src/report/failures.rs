@@ -117,12 +117,17 @@ fn data(hex: &str, count: usize) -> String {
 fn transfers(rows: &[TransferRow], failure: &Violation) -> Markup {
     html! {
         div.scroll { table.transfers {
-            thead { tr { @for title in ["#", "Start", "Command", "Mode", "Address", "Dummy", "Data"] {
+            thead { tr { @for title in ["#", "Began", "Lasted", "Command", "Mode", "Address", "Dummy", "Data"] {
                 th { (title) }
             } } }
             tbody { @for row in rows { tr.culprit[failure.transfer == Some(row.number)] {
                 td { (row.number) }
-                td { (Time::ps(row.start_ps)) }
+                @let start = Time::ps(row.start_ps);
+                td title=(start) {
+                    @if start <= failure.time { (failure.time - start) " before" }
+                    @else { (start - failure.time) " after" }
+                }
+                td { (Time::ps(row.end_ps) - start) }
                 td {
                     @if let Some(opcode) = row.opcode { (format!("{opcode:02X}h ")) }
                     (row.name)

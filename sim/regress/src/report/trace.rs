@@ -138,3 +138,33 @@ fn read_instants(path: &Path) -> Result<Vec<Instant>> {
     }
     Ok(instants)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The times that are kept of a clock with an edge every picosecond, and those before a cut.
+    fn kept(start_ps: Option<u64>, failure_ps: u64) -> (Vec<u64>, Vec<u64>) {
+        let instant =
+            |time_ps| Instant { time_ps, values: format!("0 {}", time_ps % 2), cut: false };
+        let trace = Trace::cut((0..1000).map(instant).collect(), start_ps, failure_ps);
+        let cuts = trace.instants.iter().filter(|instant| instant.cut);
+        (trace.instants.iter().map(|i| i.time_ps).collect(), cuts.map(|i| i.time_ps).collect())
+    }
+
+    #[test]
+    fn a_long_transfer_keeps_its_opening_and_the_edges_around_the_failure() {
+        assert_eq!(kept(Some(100), 500), ((99..=120).chain(472..=511).collect(), vec![120]));
+    }
+
+    #[test]
+    fn a_short_transfer_is_kept_whole() {
+        assert_eq!(kept(Some(460), 500), ((459..=511).collect(), vec![]));
+    }
+
+    #[test]
+    fn a_failure_at_either_end_of_the_waves_keeps_what_there_is() {
+        assert_eq!(kept(None, 0).0, Vec::from_iter(0..=11));
+        assert_eq!(kept(None, 5000).0, Vec::from_iter(971..=999));
+    }
+}

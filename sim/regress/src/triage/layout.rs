@@ -125,7 +125,15 @@ fn gtkwave(
             if std::mem::replace(&mut last, flags) != flags {
                 writeln!(text, "{flags}")?;
             }
+            // GTKWave gives a vector the range that its declaration leaves out.
+            let range = if *is_text_in_bits { &format!("[{}:0]", TEXT_BITS - 1) } else { range };
             writeln!(text, "{path}{range}")?;
+            if path == "flash.dq" {
+                // In hexadecimal a floating line hides its neighbours. Bits count from the top.
+                last = BINARY;
+                writeln!(text, "{BINARY}")?;
+                (4..8).try_for_each(|bit| writeln!(text, "({bit}){path}{range}"))?;
+            }
         }
         writeln!(text, "{GROUP_END}\n-{title}")?;
     }

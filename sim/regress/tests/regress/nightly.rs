@@ -1,0 +1,54 @@
+//! `scripts/nightly`, on this machine and on a real one-node Slurm.
+
+use std::path::{Path, PathBuf};
+
+use crate::merge::comparable;
+use crate::support::{Folder, Ran, TOY, column, find_program};
+
+fn script(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("../../scripts").join(name)
+}
+
+fn nightly(folder: &Folder, arguments: &str) -> Ran {
+    Ran::of(folder.program(script("nightly"), arguments).env("XSPI_COSIM", TOY))
+}
+
+#[test]
+fn by_default_twenty_seeds_of_the_nightly_suite_run_here() {
+    let folder = Folder::new();
+    nightly(&folder, "--out=night --part XT25F16F").exits(1);
+    let results = folder.results("night");
+    assert_eq!(column(&results, "seed").len(), 2 * 20);
+    assert!(results["options"]["seed"].as_u64() > Some(100_000));
+
+    nightly(&folder, "passes --seed=4 --seeds 1 --part XT25F16F --out night").exits(0);
+    assert_eq!(column(&folder.results("night"), "seed"), ["4"]);
+    nightly(&folder, "--slurm many").refuses("--slurm takes a count");
+    nightly(&folder, "--cpus 2").refuses("need --slurm");
+}
+
+#[test]
+fn a_slurm_array_and_its_merge_job_give_the_results_of_a_local_run() {
+    if !["munged", "slurmctld", "slurmd", "sbatch"].iter().all(|name| find_program(name).is_some())
+    {
+        return;
+    }
+    let folder = Folder::new();
+    let run = "--seed 1 --seeds 4 --allow 'page-*'";
+    nightly(&folder, &format!("{run} --out here")).exits(1);
+
+    // The slip in the first command must show before anything is submitted.
+    let commands = format!(
+        r#""$0" --slurm 3 --part nothing --out slip; [ $? = 2 ] && [ -z "$(squeue -h)" ] || exit 9
+           "$0" --slurm 3 --wait --sbatch --time=5 --out '100% on slurm' {run}"#
+    );
+    let mut cluster = folder.program(script("with-slurm"), "sh -c");
+    cluster.arg(commands).arg(script("nightly")).env("XSPI_COSIM", TOY);
+    let ran = Ran::of(&mut cluster);
+    if ran.stderr.contains("would not stay on loopback") && std::env::var_os("CI").is_none() {
+        return eprintln!("skipped: {}", ran.stderr);
+    }
+    ran.exits(1).prints("112 passed, 16 failed (1 cause)");
+    assert_eq!(comparable(&folder, "100% on slurm"), comparable(&folder, "here"));
+    assert_eq!(folder.count("100% on slurm/logs", "log"), 3 + 1);
+}
