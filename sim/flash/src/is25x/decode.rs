@@ -55,7 +55,7 @@ impl Flash {
         let Command { action, name, .. } = *command;
         let beside = action == Action::Read(Source::Array) && self.busy_bank().is_some();
         let limit = if beside { State::Busy } else { action.allowed_until() };
-        if limit < State::Busy {
+        if limit < State::Busy || action == Action::Suspend && self.busy.is_suspending() {
             self.presume_ready(core, now);
         }
         let running = self.busy.running().filter(|_| self.is_busy(now) == Some(true));

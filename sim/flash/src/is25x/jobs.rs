@@ -81,7 +81,7 @@ impl Job {
     /// The first array address that it changes, if it stays within one sector.
     fn address(&self) -> Option<u32> {
         match &self.work {
-            Work::Program(change) => Some(change.span().start),
+            Work::Program(change) => change.bytes().next().map(|(address, _)| address),
             Work::Erase(_, range) => Some(range.start),
             _ => None,
         }
@@ -141,6 +141,8 @@ impl Flash {
         let fails = work.operation().is_some_and(|operation| core.faults.take(operation));
         let time = work.time(&self.spec.times);
         self.doubts.last = None;
+        // No erase starts while anything is suspended.
+        self.doubts.suspended &= work.operation() != Some(Operation::Erase);
         self.busy.start(now, Job { work, fails }, time);
     }
 

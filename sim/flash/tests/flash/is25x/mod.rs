@@ -1,9 +1,12 @@
 //! IS25LX and IS25WX. Expected values are literals from the datasheet.
 
+mod arbitrary;
 mod commands;
 mod faults;
 mod field;
 mod integrity;
+mod listening;
+mod parts;
 mod protection;
 mod reads;
 mod reset;

@@ -1,0 +1,268 @@
+//! A device that follows a recording of another.
+
+use rand::seq::IndexedRandom;
+use rand::{Rng, SeedableRng};
+use rand_pcg::Pcg32;
+use xspi_flash::{Config, Corner, Operation, Protocol, Rule, Start, Time, Violation};
+
+use super::{DATA, WX, loaded, loaded_at, octal, send, start};
+use crate::spi_host::Host;
+
+const SEEDS: u64 = 8;
+
+fn unknown(protocol: Option<Protocol>) -> Config {
+    Config { start: Start::Unknown { protocol }, ..Config::default() }
+}
+
+/// What a listener raises that knows nothing, and joins at time zero.
+fn heard(host: &Host) -> Vec<Violation> {
+    host.replay(Time::ZERO, unknown(None)).1
+}
+
+fn rules(violations: &[Violation]) -> Vec<Rule> {
+    violations.iter().map(|violation| violation.rule).collect()
+}
+
+/// A host that makes random legal use of a part, and keeps track of its mode.
+struct Driver {
+    host: Host,
+    random: Pcg32,
+    octal: bool,
+    four_bytes: bool,
+    dummy: Option<u8>,
+    /// Pages from here on are erased.
+    next_page: u32,
+}
+
+impl Driver {
+    /// Sends an opcode, an address if there is one, and the rest of a frame.
+    fn send(&mut self, opcode: &str, address: Option<u32>, rest: &str) -> Vec<u8> {
+        let digits = if self.octal || self.four_bytes { 8 } else { 6 };
+        let address = address.map_or(String::new(), |at| format!("addr {at:0digits$X}"));
+        self.host.protocol = if self.octal { "8D-8D-8D" } else { "1S-1S-1S" };
+        let opcode = opcode.repeat(if self.octal { 2 } else { 1 });
+        let bytes = self.host.spi(&format!("{opcode} {address} {rest}"));
+        self.host.raised(&[]);
+        bytes
+    }
+
+    fn poll(&mut self) {
+        let opcode = *["05", "70"].choose(&mut self.random).unwrap();
+        self.send(opcode, None, if self.octal { "dummy 8 read 2" } else { "read 1" });
+    }
+
+    /// Waits for the part, polling before and after or not.
+    fn finish(&mut self) {
+        for wait in [true, false] {
+            if self.random.random_bool(0.6) {
+                self.poll();
+            }
+            if wait {
+                self.host.settle();
+            }
+        }
+    }
+
+    fn write(&mut self, opcode: &str, address: Option<u32>, data: &str) {
+        self.send("06", None, "");
+        self.send(opcode, address, &format!("write {data}"));
+    }
+
+    fn set(&mut self, register: u32, value: u8) {
+        let padding = if self.octal { "80" } else { "" };
+        self.write("81", Some(register), &format!("{value:02X}{padding}"));
+    }
+
+    fn read(&mut self) {
+        let address = self.random.random_range(0..=self.next_page) / 256 * 256;
+        let length = *[2, 8, 70].choose(&mut self.random).unwrap();
+        let dummy = self.dummy.unwrap_or(if self.octal { 16 } else { 8 });
+        if self.octal || self.random.random() {
+            self.send("0B", Some(address), &format!("dummy {dummy} read {length}"));
+        } else {
+            self.send("03", Some(address), &format!("read {length}"));
+        }
+    }
+
+    fn step(&mut self) {
+        match self.random.random_range(0..16) {
+            0..3 => {
+                let data = format!("{:016X}", self.random.random::<u64>());
+                self.write("02", Some(self.next_page), &data);
+                self.next_page += 256;
+                self.finish();
+            }
+            3 => {
+                self.write("20", Some(0), "");
+                self.next_page = 0;
+                self.finish();
+            }
+            4 => {
+                self.write("D8", Some(0x2_0000), "");
+                self.send("75", None, "");
+                self.finish();
+                self.read();
+                self.send("7A", None, "");
+                self.finish();
+            }
+            5 => {
+                self.set(0, if self.octal { 0xFF } else { 0xE7 });
+                self.octal ^= true;
+            }
+            6 => {
+                let dummy = self.random.random_range(6..=20);
+                self.set(1, dummy);
+                self.dummy = Some(dummy);
+            }
+            7 if !self.octal => {
+                self.send(if self.four_bytes { "E9" } else { "B7" }, None, "");
+                self.four_bytes ^= true;
+            }
+            8 => {
+                let wrap = self.random.random_range(0xFC..=0xFF);
+                self.set(7, wrap);
+            }
+            9 => {
+                self.send("66", None, "");
+                self.send("99", None, "");
+                (self.octal, self.four_bytes, self.dummy) = (false, false, None);
+            }
+            10 => self.poll(),
+            _ => self.read(),
+        }
+    }
+}
+
+#[test]
+fn a_listener_that_joins_anywhere_raises_nothing_false() {
+    for seed in 0..SEEDS {
+        let (host, random) = (Host::new(WX), Pcg32::seed_from_u64(seed));
+        let mut driver =
+            Driver { host, random, octal: false, four_bytes: false, dummy: None, next_page: 0 };
+        (0..25).for_each(|_| driver.step());
+        let Driver { host, mut random, .. } = driver;
+
+        let known = Config { start: Start::Ready, ..Config::default() };
+        assert_eq!(host.replay(Time::ZERO, known), (host.transfers.clone(), vec![]), "seed {seed}");
+        for _ in 0..4 {
+            let index = random.random_range(0..host.transfers.len() - 1);
+            let [joined, next] = [index, index + 1].map(|index| &host.transfers[index]);
+            let mode = if next.widths[0].lanes == 8 { Protocol::Octal } else { Protocol::Spi };
+            for protocol in [None, Some(mode)] {
+                let from = (joined.start + joined.end) / 2;
+                let (transfers, violations) = host.replay(from, unknown(protocol));
+                assert_eq!(violations, [], "seed {seed}, from {joined}, told {protocol:?}");
+                assert_eq!(transfers.len(), host.transfers.len() - index - 1);
+            }
+        }
+    }
+}
+
+#[test]
+fn a_listener_finds_the_mistakes_that_the_driving_device_found() {
+    let mut host = Host::new(WX);
+    let frames = "20 addr 000000; 06; 02 addr 0000FF write 00 00; 9F read 1; 75; 75; \
+                  03 addr 000000 read 1; 7A; 06; 01 write 00 00; 15; B9; 05 read 1";
+    for frame in frames.split(';') {
+        host.spi(frame);
+        if matches!(frame.trim(), "75" | "7A") {
+            host.settle();
+        }
+    }
+    let found = host.violations();
+    assert_eq!(found.len(), 8, "{found:#?}");
+    assert_eq!(
+        host.replay(Time::ZERO, Config { start: Start::Ready, ..Config::default() }).1,
+        found
+    );
+}
+
+#[test]
+fn a_listener_reads_octal_ddr_at_200_mhz_with_and_without_dqs() {
+    for (mode, corner) in [("E7", Corner::Max), ("E7", Corner::Min), ("C7", Corner::Max)] {
+        let mut host = loaded_at(WX, corner);
+        host.run(&format!("06; 81 addr 000001 write 14; 06; 81 addr 000000 write {mode}"));
+        host.mhz(200);
+        let read = "8D-8D-8D FDFD addr 00000100 dummy 20 read 8";
+        host.expect(read, DATA);
+        let (transfers, violations) = host.replay(Time::ZERO, unknown(None));
+        assert_eq!((&transfers[4].read, violations), (&host.last().read, vec![]));
+
+        host.device.flip(host.now, 0x105, 0).unwrap();
+        host.spi(read);
+        let violations = heard(&host);
+        assert_eq!(rules(&violations), [Rule::DataMismatch]);
+        assert_eq!(violations[0].message, "the byte at 0x0000_0105 reads AAh, but holds ABh");
+    }
+}
+
+#[test]
+fn a_listener_checks_what_it_saw_being_programmed() {
+    let mut host = Host::new(WX);
+    for frame in ["20 addr 000000", "02 addr 000010 write 12 34"] {
+        start(&mut host, frame);
+        host.run("05 read 1; 05 read 1");
+    }
+    host.device.flip(host.now, 0x11, 7).unwrap();
+    host.run("03 addr 000010 read 2");
+    assert_eq!(rules(&heard(&host)), [Rule::DataMismatch]);
+}
+
+#[test]
+fn a_listener_follows_a_chip_that_is_fast_slow_or_failing() {
+    let fast = Config { busy_divisor: 20, start: Start::Ready, ..Config::default() };
+    for mut host in [Host::with(WX, fast), Host::at_corner(WX, Corner::Max)] {
+        host.run("70 read 1; 06; 20 addr 000000; 05 read 1; 03 addr 000000 read 4");
+        host.device.fail_next(Operation::Program);
+        start(&mut host, "02 addr 000000 write 00 00 00 00");
+        host.run("05 read 1; 70 read 1; 03 addr 000000 read 4");
+        assert_eq!(heard(&host), []);
+        let known = Config { start: Start::Ready, ..Config::default() };
+        assert_eq!(host.replay(Time::ZERO, known).1, []);
+    }
+}
+
+#[test]
+fn a_listener_does_not_trust_a_write_that_protection_may_have_refused() {
+    let mut host = loaded(WX);
+    host.run("06; E5 addr 000000 write 01");
+    let joined = host.now;
+    host.run("03 addr 000100 read 8; 06");
+    host.breaks("20 addr 000000", Rule::Protected);
+    host.expect("03 addr 000100 read 8", DATA);
+    assert_eq!(host.replay(joined, unknown(None)).1, []);
+}
+
+#[test]
+fn a_listener_joins_xip_and_checked_programs() {
+    let mut host = octal(loaded(WX));
+    host.run("0606; 8181 addr 0000000B write F7 FF; 0606; 8181 addr 00000006 write FE FF");
+    let joined = host.now;
+    host.run("0B0B addr 00000100 clocks 1 00 dummy 15 read 2");
+    let in_xip = host.now;
+    host.run(
+        "- addr 01000100 clocks 1 00 dummy 15 read 2; - addr 00000100 clocks 1 01 dummy 15 read 2",
+    );
+    host.run(&format!("0606; 1212 addr 00000200 write 02 00 {} 00", "00".repeat(15 * 18 + 17)));
+    for from in [Time::ZERO, joined, in_xip] {
+        let protocol = (from > Time::ZERO).then_some(Protocol::Octal);
+        assert_eq!(host.replay(from, unknown(protocol)).1, []);
+    }
+}
+
+#[test]
+fn a_listener_learns_the_write_enable_latch_and_names_another_id_once() {
+    let mut host = Host::new(WX);
+    send(&mut host, "06");
+    let joined = host.now;
+    host.run("C7; 05 read 1");
+    host.breaks("20 addr 000000", Rule::NoWriteEnable);
+    assert_eq!(rules(&host.replay(joined, unknown(None)).1), [Rule::NoWriteEnable]);
+
+    let mut host = Host::new("IS25LX256");
+    host.run("9F read 20; 9F read 3");
+    host.device = Host::new(WX).device;
+    let violations = heard(&host);
+    assert_eq!(rules(&violations), [Rule::DataMismatch]);
+    assert!(violations[0].message.starts_with("ID byte 2 reads 5Ah, not 5Bh"));
+}
