@@ -52,19 +52,14 @@ mod hyperbus;
 mod is25p;
 mod is25x;
 mod is26k;
-#[allow(dead_code, unused_imports)]
 mod mech;
-#[allow(dead_code)]
 mod model;
 mod mx25l;
 mod nor;
-#[allow(dead_code)]
 mod part;
 mod pins;
 mod rule;
-#[allow(dead_code)]
 mod snapshot;
-#[allow(dead_code, unused_imports)]
 mod spi;
 mod units;
 mod xt25f;

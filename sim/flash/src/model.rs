@@ -63,9 +63,7 @@ pub(crate) trait Spec: Debug + Send + Sync + CloneSpec {
     }
 
     /// The command table, for [`Part::commands`].
-    fn commands(&self) -> Vec<crate::CommandInfo> {
-        Vec::new()
-    }
+    fn commands(&self) -> Vec<crate::CommandInfo>;
 
     /// Applies what follows the part's name in an ordering code: upper case, never empty, with
     /// its hyphen if it has one. An error says what is wrong with the code.

@@ -1,6 +1,7 @@
 //! The state of one chip, and how the wire reaches it.
 
 use super::commands::{Action, Command, D8};
+use super::decode::Refusal;
 use super::integrity::ErrorLog;
 use super::jobs::Job;
 use super::listen::Doubts;
@@ -40,6 +41,8 @@ pub(super) struct Frame {
     pub may_reset: bool,
     /// The address is odd at double rate.
     pub misaligned: bool,
+    /// Why the command is ignored, held back while the frame may be a rescue frame.
+    pub refusal: Option<Refusal>,
     /// The ECC unit that a read is in.
     pub unit: Option<u32>,
     /// A listening device is not sure of the opcode.
@@ -223,6 +226,13 @@ impl Chip for Flash {
     fn end(&mut self, core: &mut Core, now: Time, end: &End) {
         self.settle(core, now);
         let Some(command) = self.frame.command.take() else { return };
+        if let Some((rule, source, cause)) = self.frame.refusal.take() {
+            core.report.transfer.accepted = false;
+            if !end.rescue {
+                self.raise(core, now, rule, source, || cause);
+            }
+            return;
+        }
         if core.config.listen && !self.recognise(core, command, end) {
             return;
         }

@@ -13,14 +13,19 @@ use crate::{Address, Rate, Rule, Time, Width};
 /// DQ0 on the first dummy clock.
 const XIP_BIT: Mode = Mode { width: Width::sdr(1), bits: 1, care: 0x80 };
 
+/// The lengths of the frames that end XIP, in clocks with DQ0 high (section 8.18).
+const RESCUE: &[u64] = &[3, 4, 5, 25, 33];
+
+/// What such a frame spells on eight lanes, if the other lines are low.
+const RESCUE_BYTE: u8 = 0x01;
+
 /// Why a command is ignored: the rule, the datasheet's place, and the cause.
-type Refusal = (Rule, &'static str, String);
+pub(super) type Refusal = (Rule, &'static str, String);
 
 impl Flash {
     /// The command with this opcode, unless the chip ignores it.
     pub fn admit(&mut self, core: &mut Core, now: Time, opcode: u8) -> Option<&'static Command> {
-        let found = Command::find(opcode);
-        let command = found.filter(|command| command.octal || !self.is_octal());
+        let command = Command::find(opcode).filter(|command| command.octal || !self.is_octal());
         if self.may_be_address(opcode, command) {
             return None;
         }
@@ -45,6 +50,10 @@ impl Flash {
             }
         };
         let Some((rule, source, cause)) = refusal else { return command };
+        if self.is_octal() && opcode == RESCUE_BYTE {
+            self.frame.refusal = Some((rule, source, cause));
+            return command;
+        }
         if !self.frame.doubtful || !self.doubts_protocol() && !self.doubts.xip {
             self.raise(core, now, rule, source, || cause);
         }
@@ -119,6 +128,7 @@ impl Flash {
         let dummy = if configurable { self.volatile.dummy(default) } else { default };
         let takes_xip_bit =
             command.column.is_some() && self.volatile.get(XIP).field(0xFF) == Some(ON);
+        let may_rescue = self.xip.is_some() || octal && command.opcode == RESCUE_BYTE;
         let format = Format {
             address_bytes,
             address_width,
@@ -127,6 +137,7 @@ impl Flash {
             data: self.data(action),
             padding: self.padding(action),
             open_ended: action == Action::ClearFlags || action == Action::Wake && !self.asleep,
+            rescue: if may_rescue { RESCUE } else { &[] },
             launch,
             strobe,
             guarded: action == Action::Write(Register::Status)
@@ -188,7 +199,7 @@ impl Flash {
         self.frame.misaligned =
             addresses_bytes && format.data_width.rate == Rate::Double && address % 2 == 1;
         let all_ones = address.count_ones() == 8 * u32::from(format.address_bytes);
-        let excused = self.xip.is_some() && all_ones
+        let excused = self.xip.is_some() && (all_ones || address.to_be_bytes() == [RESCUE_BYTE; 4])
             || self.frame.doubtful
             || self.doubts_address_length(command);
         if self.frame.misaligned && !excused {

@@ -216,8 +216,6 @@ impl Times {
     }
 }
 
-const RESET_PULSE: Time = Time::ns(50);
-
 #[derive(Clone, Debug)]
 pub(super) struct Octal {
     pub variant: Variant,
@@ -298,7 +296,7 @@ fn ac(grade: &Grade, clock: Clock, sources: &Sources) -> Ac {
             high: in_band("tCSH", 500),
             data: window(in_band("the setup time", 5), in_band("the hold time", 5)),
         }),
-        reset_pulse: Some(Limit::new("tRLRH", RESET_PULSE, sources.reset)),
+        reset_pulse: Some(Limit::new("tRLRH", Time::ns(50), sources.reset)),
         reset_deselect: Some(Limit::new("tSHRH", Time::ns(10), sources.reset)),
         power_off: None,
         frame_source: sources.commands,
@@ -328,18 +326,8 @@ impl Spec for Octal {
             times.erase_32k,
         ];
         let fixed = times.reset_idle.max(times.reset_busy).max(times.wake);
-        HostTiming {
-            cs_setup: ac.select.setup.time,
-            cs_hold: ac.deselect.hold.time,
-            cs_high_after_read: ac.cs_high_after_read.time,
-            cs_high: ac.cs_high.time.max(ac.cs_high_after_read.time),
-            output_disable: ac.output_disable,
-            output_hold: ac.output_hold,
-            output_valid: ac.output_valid,
-            power_up: times.power_up,
-            reset_pulse: ac.reset_pulse.map_or(RESET_PULSE, |limit| limit.time),
-            reset_recovery: interrupted.iter().map(|time| time.max).fold(fixed, Time::max),
-        }
+        let recovery = interrupted.iter().map(|time| time.max).fold(fixed, Time::max);
+        ac.host_timing(times.power_up, recovery)
     }
 
     fn power_up_after_cut(&self) -> Time {

@@ -157,18 +157,7 @@ impl<V: Vendor> Spec for Sheet<V> {
         let interrupted = self.commands.iter().filter_map(|command| command.reset);
         let resets = interrupted.chain(waits.pin_reset.into_iter().flatten());
         let resets = resets.chain(waits.pin_release).map(|limit| limit.time);
-        HostTiming {
-            cs_setup: ac.select.setup.time,
-            cs_hold: ac.deselect.hold.time,
-            cs_high_after_read: ac.cs_high_after_read.time,
-            cs_high: ac.cs_high.time.max(ac.cs_high_after_read.time),
-            output_disable: ac.output_disable,
-            output_hold: ac.output_hold,
-            output_valid: ac.output_valid,
-            power_up: waits.power_up.time,
-            reset_pulse: ac.reset_pulse.map_or(Time::ZERO, |limit| limit.time),
-            reset_recovery: resets.fold(waits.reset.time, Time::max),
-        }
+        ac.host_timing(waits.power_up.time, resets.fold(waits.reset.time, Time::max))
     }
 
     fn commands(&self) -> Vec<CommandInfo> {

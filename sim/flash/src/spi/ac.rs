@@ -3,7 +3,7 @@
 use super::Clock;
 use crate::mech::Limit;
 use crate::model::{Core, Timing};
-use crate::{Rule, Time};
+use crate::{HostTiming, Rule, Time};
 
 /// How long a line must be still before and after the event that samples it.
 #[derive(Clone, Copy, Debug)]
@@ -66,6 +66,22 @@ pub(crate) struct Ac {
 }
 
 impl Ac {
+    /// What a host needs of these limits, together with the chip's longest waits.
+    pub fn host_timing(&self, power_up: Time, reset_recovery: Time) -> HostTiming {
+        HostTiming {
+            cs_setup: self.select.setup.time,
+            cs_hold: self.deselect.hold.time,
+            cs_high_after_read: self.cs_high_after_read.time,
+            cs_high: self.cs_high.time.max(self.cs_high_after_read.time),
+            output_disable: self.output_disable,
+            output_hold: self.output_hold,
+            output_valid: self.output_valid,
+            power_up,
+            reset_pulse: self.reset_pulse.map_or(Time::ZERO, |limit| limit.time),
+            reset_recovery,
+        }
+    }
+
     /// The limits by symbol, for [`Spec::timings`](crate::model::Spec::timings). The output times
     /// are listed as `symbols`: hold, valid and disable.
     pub fn timings(&mut self, symbols: [&'static str; 3]) -> Vec<(&'static str, Timing<'_>)> {

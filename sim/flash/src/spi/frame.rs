@@ -487,13 +487,17 @@ impl Frame {
         }
         let Some(fault) = self.fault(cx.core, held) else { return self.decoded };
         cx.core.report.transfer.accepted = false;
-        if !self.ones || held {
+        if !(self.ones || self.is_rescue()) || held {
             let (clocks, source) = (self.clocks, cx.ac.frame_source);
             cx.inputs.raise(&mut cx.core.report, cx.now, Rule::FrameLength, || {
                 format!("chip select rises after {clocks} clock(s), {fault} ({source})")
             });
         }
         false
+    }
+
+    pub fn is_rescue(&self) -> bool {
+        self.low & 1 == 0 && self.format.rescue.contains(&self.clocks)
     }
 
     /// Why the frame may not end here.

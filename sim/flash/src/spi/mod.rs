@@ -107,6 +107,8 @@ pub(crate) struct Format {
     pub padding: Option<usize>,
     /// A command without data may be followed by any number of clocks.
     pub open_ended: bool,
+    /// The clock counts at which this may be a rescue frame, if DQ0 has stayed high.
+    pub rescue: &'static [u64],
     pub launch: Launch,
     pub strobe: Strobe,
     pub clock: Clock,
@@ -133,6 +135,7 @@ impl Format {
             data_width: width,
             padding: None,
             open_ended: false,
+            rescue: &[],
             launch: Launch::default(),
             strobe: Strobe::Off,
             clock,
@@ -185,8 +188,8 @@ pub(crate) struct End {
     pub clocks: u64,
     /// The chip gave a format, and the frame ended where that allows: the command may run.
     pub whole: bool,
-    /// Every bit was 1, as in a rescue sequence. Lines other than DQ0 may have floated.
-    pub ones: bool,
+    /// It was one of the format's rescue frames.
+    pub rescue: bool,
     /// The opening was no guess, or has been borne out.
     pub sure: bool,
     /// WP# is low.

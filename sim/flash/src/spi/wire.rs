@@ -261,7 +261,7 @@ impl<C: Chip> Wire<C> {
     /// Returns whether the frame was a command other than a read.
     fn end_command(&mut self, core: &mut Core, now: Time, held: bool) -> bool {
         let whole = self.frame.close(context!(self, core, now), held);
-        let Frame { start, clocks, ones, ref format, .. } = self.frame;
+        let Frame { start, clocks, ref format, .. } = self.frame;
         if let Some(window) = self.ac.write_protect.as_ref().filter(|_| whole && format.guarded) {
             let setup = self.wp_moved.map_or(Time::MAX, |moved| start - moved);
             let what = "before a status write, WP# is set up for";
@@ -270,7 +270,8 @@ impl<C: Chip> Wire<C> {
         }
         let (sure, write_protect) = (!self.inputs.in_doubt(), self.write_protect);
         if clocks > 0 {
-            self.chip.end(core, now, &End { start, clocks, whole, ones, sure, write_protect });
+            let rescue = self.frame.is_rescue();
+            self.chip.end(core, now, &End { start, clocks, whole, rescue, sure, write_protect });
             self.roles = self.chip.roles();
         }
         whole && sure && format.data != Data::Read

@@ -4,5 +4,4 @@ mod hyper_host;
 mod is25x;
 mod is26k;
 mod quad;
-#[allow(dead_code, unused_imports)]
 mod spi_host;

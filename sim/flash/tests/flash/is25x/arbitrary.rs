@@ -19,7 +19,7 @@ fn part(seed: u64) -> Part {
     let mut overrides = Overrides::default();
     overrides.size = Some(1 << 20);
     overrides.times = part.times().into_keys().map(|symbol| (symbol, Time::ZERO)).collect();
-    if seed % 5 == 0 { part.derive("tiny", &overrides).unwrap() } else { part }
+    if seed.is_multiple_of(5) { part.derive("tiny", &overrides).unwrap() } else { part }
 }
 
 fn config(random: &mut Pcg32) -> Config {

@@ -143,10 +143,12 @@ fn a_part_boots_into_xip() {
     }
 }
 
-/// Section 8.18: five frames with DQ0 high. The other lines are left alone.
-fn rescue(host: &mut Host) {
+/// Section 8.18: five frames with DQ0 high. The host drives `lines`, the others low.
+fn rescue(host: &mut Host, lines: u8) {
     for clocks in [3, 4, 5, 25, 33] {
-        host.set(|drive| (drive.value, drive.enable, drive.pins.cs_n) = (1, 1, Level::Low));
+        host.set(move |drive| {
+            (drive.value, drive.enable, drive.pins.cs_n) = (1, lines, Level::Low)
+        });
         for level in [Level::High, Level::Low].repeat(clocks) {
             host.wait(Time::ns(20));
             host.set(move |drive| drive.pins.sck = level);
@@ -167,21 +169,25 @@ fn the_rescue_sequence_ends_xip_and_is_legal_without_it() {
         "1S-8S-8S CB addr 000100 clocks 1 00 dummy 15 read 1",
         "1S-8S-8S CC addr 00000100 clocks 1 00 dummy 15 read 1",
         "1S-8D-8D FD addr 00000100 clocks 1 00 dummy 15 read 2",
+        "1S-1D-8D 9D addr 000100 clocks 1 00 dummy 7 read 2",
     ];
-    for entry in entries {
+    for (entry, lines) in entries.iter().flat_map(|entry| [(entry, 0x01), (entry, 0xFF)]) {
         let mut host = loaded(WX);
         host.run(ENABLE_XIP);
         host.run(entry);
-        rescue(&mut host);
+        rescue(&mut host, lines);
         status(&mut host, "00", "80");
     }
-    let mut host = octal(loaded(WX));
-    rescue(&mut host);
-    host.run(
-        "0606; 8181 addr 00000006 write FE FF; 0B0B addr 00000100 clocks 1 00 dummy 15 read 2",
-    );
-    rescue(&mut host);
-    host.expect("8585 addr 00000006 dummy 8 read 2", "FF FF");
+    for lines in [0x01, 0xFF] {
+        let mut host = octal(loaded(WX));
+        rescue(&mut host, lines);
+        host.run(
+            "0606; 8181 addr 00000006 write FE FF; 0B0B addr 00000100 clocks 1 00 dummy 15 read 2",
+        );
+        rescue(&mut host, lines);
+        host.expect("8585 addr 00000006 dummy 8 read 2", "FF FF");
+        host.breaks("0101 write 01 01", Rule::NoWriteEnable);
+    }
 }
 
 #[test]

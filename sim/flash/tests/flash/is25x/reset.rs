@@ -149,12 +149,17 @@ fn the_in_band_reset_works_in_any_mode_at_its_limits() {
     host.in_band_reset(phase, phase, hold);
     host.expect("1S-1S-1S 9F read 1", "9D");
 
-    for (low, high, hold) in
-        [(phase - PS, phase, hold), (phase, phase - PS, hold), (phase, phase, hold - PS)]
-    {
+    let mistakes = [
+        (phase - PS, phase, hold, Rule::ResetPulse),
+        (phase, phase - PS, hold, Rule::CsHigh),
+        (phase, phase, hold - PS, Rule::DataHold),
+    ];
+    for (low, high, hold, rule) in mistakes {
         let mut host = Host::new(WX);
+        host.run("06");
         host.in_band_reset(low, high, hold);
-        assert!(!host.violations().is_empty(), "{low} low, {high} high, {hold} hold");
+        host.raised(&[rule]);
+        status(&mut host, "02", "80");
     }
 }
 
