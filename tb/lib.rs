@@ -1,1 +1,33 @@
-//! The bench of the bundled `xspi_host` controller.
+//! The bench of `xspi_host`, an xSPI and HyperBus flash controller, and the `xspi-cosim` command.
+//!
+//! A test is a blocking function on a [`Bench`], which checks every transfer on the wires and every
+//! byte read:
+//!
+//! ```
+//! use xspi_cosim::{Bench, Options, driver::Tuning};
+//! use xspi_flash::Part;
+//! use xspi_regress::{Run, Setup};
+//!
+//! let run = Run::new(Setup::new(Part::named("IS25WX256")?));
+//! let mut bench = Bench::new(&run, &Options::default())?;
+//! bench.set_mode(&bench.fastest_mode(), Tuning::default())?;
+//! let page = bench.random_page()?;
+//! bench.program(page, &[0x12, 0x34])?;
+//! bench.expect_window(page, &[0x12, 0x34])?;
+//! bench.finish()?;
+//! # Ok::<(), anyhow::Error>(())
+//! ```
+//!
+//! Beneath it, [`driver`] knows the flashes' commands, and [`host`] the controller's [`regs`]. To
+//! test a controller of your own, use the `xspi-*` crates that this one is built on.
+
+mod bench;
+pub mod driver;
+pub mod host;
+mod plan;
+pub mod regs;
+mod suite;
+
+pub use bench::Bench;
+pub use host::{Host, Options};
+pub use suite::registry;

@@ -349,7 +349,8 @@ impl Frame {
         let absent = ((1_u32 << missing) - 1) as u8;
         let value = (self.shift << missing) as u8 | absent;
         if mode.care & absent == 0 {
-            cx.core.report.transfer.mode = Some(value);
+            // A lone confirmation bit is no mode byte.
+            cx.core.report.transfer.mode = (mode.bits == 8).then_some(value);
             cx.chip.mode(cx.core, value);
         }
     }

@@ -1,0 +1,83 @@
+// Captures DQ with a strobe and carries the samples into the core clock domain.
+//
+// Each strobe period gives one sample: DQ at its rising edge and DQ at its falling edge. Samples
+// that arrive while armed_i is low are dropped, so a floating or switching strobe does no harm
+// between reads. The FIFO has no full flag: its 16 places hold all that is still in flight when
+// the flash clock pauses.
+
+`include "xspi_assert.svh"
+
+module xspi_capture (
+    input logic clk_i,
+    input logic rst_ni,
+
+    // Pads, each strobe already delayed
+    input logic       dqs_i,
+    input logic       loop_i,
+    input logic [7:0] dq_i,
+
+    input logic use_dqs_i,
+    input logic armed_i,
+
+    // Samples; index 0 is the rising edge's
+    output logic            valid_o,
+    input  logic            pop_i,
+    output logic [1:0][7:0] sample_o
+);
+
+  function automatic logic [3:0] gray_next(logic [3:0] gray);
+    logic [3:0] next;
+    next = {gray[3], ^gray[3:2], ^gray[3:1], ^gray} + 4'd1;
+    return next ^ (next >> 1);
+  endfunction
+
+  logic strobe;
+  logic [7:0] rise_q;
+  logic [15:0] samples_q[16];
+  logic [3:0] write_q, write_meta_q, write_sync_q, read_d, read_q;
+
+  xspi_tech_clock_mux u_strobe (
+      .clk0_i  (loop_i),
+      .clk1_i  (dqs_i),
+      .select_i(use_dqs_i),
+      .clk_o   (strobe)
+  );
+
+  always_ff @(posedge strobe) begin
+    rise_q <= dq_i;
+  end
+
+  always_ff @(negedge strobe) begin
+    samples_q[write_q] <= {dq_i, rise_q};
+  end
+
+  always_ff @(negedge strobe or negedge rst_ni) begin
+    if (!rst_ni) write_q <= '0;
+    else write_q <= gray_next(write_q);
+  end
+
+  always_comb begin
+    read_d = read_q;
+    if (!armed_i) read_d = write_sync_q;
+    else if (pop_i) read_d = gray_next(read_q);
+  end
+
+  always_ff @(posedge clk_i or negedge rst_ni) begin
+    if (!rst_ni) begin
+      write_meta_q <= '0;
+      write_sync_q <= '0;
+      read_q       <= '0;
+    end else begin
+      write_meta_q <= write_q;
+      write_sync_q <= write_meta_q;
+      read_q       <= read_d;
+    end
+  end
+
+  assign valid_o  = armed_i && read_q != write_sync_q;
+  assign sample_o = samples_q[read_q];
+
+  `XSPI_ASSERT(NoOverflow, armed_i |-> gray_next(write_sync_q) != read_q,
+               "the capture FIFO filled up: the read round trip is too long")
+
+endmodule

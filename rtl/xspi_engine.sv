@@ -1,0 +1,192 @@
+// Runs one operation at a time on the flash pads, for either port.
+//
+// The flash clock pauses while write data is late or read data is not taken. done_o ends every
+// operation; failed_o comes with it when the strobe of a read was missing.
+
+module xspi_engine
+  import xspi_regs_pkg::*;
+  import xspi_pkg::*;
+(
+    input logic clk_i,
+    input logic rst_ni,
+    input logic clk90_i,
+
+    // Settings; timing and capture are steady unless idle_o
+    input timing_t  [1:0] timing_i,
+    input capture_t [1:0] capture_i,
+    input pins_t          pins_i,
+
+    // Operations
+    input  logic op_valid_i,
+    output logic op_ready_o,
+    input  op_t  op_i,
+    input  logic stop_i,      // End a read early, once its data has begun
+    input  logic abort_i,     // End now, in any phase
+    input  logic keep_i,      // Leave chip select low between operations
+    output logic done_o,
+    output logic failed_o,
+    output logic idle_o,      // No operation, and chip select has been high for long enough
+    output logic parked_o,    // A read is waiting for its data to be taken, with nothing in flight
+
+    // Data
+    input  logic        tx_valid_i,
+    output logic        tx_pop_o,
+    input  logic [31:0] tx_data_i,
+    output logic        rx_valid_o,
+    input  logic        rx_ready_i,
+    output logic [31:0] rx_data_o,
+
+    // Pads
+    output logic [1:0] cs_no,
+    output logic       sck_o,
+    output logic [7:0] dq_o,
+    output logic [7:0] dq_oe_o,
+    input  logic [7:0] dq_i,
+    input  logic       dqs_i,
+    output logic       loop_o,
+    input  logic       loop_i,
+    output logic [7:0] delay_taps_o
+);
+
+  op_t framed, op;
+  unit_t unit;
+  frame_t frame;
+  pads_t pads;
+  capture_t capture;
+  logic [1:0][7:0] sample;
+  logic [15:0] missing;
+  logic select, unit_valid, unit_ready, drained, deselected, sampled, sampling, clock_end;
+  logic reading, awaited, settled, starved, sample_valid, sample_pop, rx_done, stalled, stall_q;
+
+  assign frame = '{
+          div: op.format.div,
+          chip: op.format.chip,
+          bare: op.bare,
+          levels: op.code.mode
+      };
+  assign capture = capture_i[op.format.chip];
+  assign delay_taps_o = capture.taps;
+  assign idle_o = op_ready_o && deselected;
+  assign parked_o = stall_q && stalled && !sampling;
+
+  // The capture FIFO takes up the samples that this delay lets through.
+  always_ff @(posedge clk_i or negedge rst_ni) begin
+    if (!rst_ni) stall_q <= 1'b0;
+    else stall_q <= stalled;
+  end
+
+  xspi_hyperbus u_hyperbus (
+      .op_i,
+      .op_o(framed)
+  );
+
+  xspi_sequencer u_sequencer (
+      .clk_i,
+      .rst_ni,
+      .op_valid_i,
+      .op_ready_o,
+      .op_i        (framed),
+      .op_o        (op),
+      .stop_i,
+      .abort_i,
+      .done_o,
+      .failed_o,
+      .tx_valid_i,
+      .tx_pop_o,
+      .tx_data_i,
+      .select_o    (select),
+      .unit_valid_o(unit_valid),
+      .unit_ready_i(unit_ready),
+      .unit_o      (unit),
+      .drained_i   (drained),
+      .sampled_i   (sampled),
+      .reading_o   (reading),
+      .rx_done_i   (rx_done),
+      .rx_missing_i(missing),
+      .rx_settled_i(settled),
+      .rx_starved_i(starved),
+      .rx_awaited_o(awaited)
+  );
+
+  xspi_shifter u_shifter (
+      .clk_i,
+      .rst_ni,
+      .timing_i,
+      .pins_i,
+      .select_i    (select || keep_i),
+      .running_i   (select),
+      .frame_i     (frame),
+      .drained_o   (drained),
+      .idle_o      (deselected),
+      .unit_valid_i(unit_valid),
+      .unit_ready_o(unit_ready),
+      .unit_i      (unit),
+      .stall_i     (stall_q),
+      .sampled_o   (sampled),
+      .sampling_o  (sampling),
+      .clock_end_o (clock_end),
+      .pads_o      (pads)
+  );
+
+  xspi_pads u_pads (
+      .clk_i,
+      .rst_ni,
+      .clk90_i,
+      .pads_i       (pads),
+      .loop_halves_i(capture.halves),
+      .cs_no,
+      .sck_o,
+      .dq_o,
+      .dq_oe_o,
+      .loop_o
+  );
+
+  xspi_capture u_capture (
+      .clk_i,
+      .rst_ni,
+      .dqs_i,
+      .loop_i,
+      .dq_i,
+      .use_dqs_i(op.format.strobe),
+      .armed_i  (sampled),
+      .valid_o  (sample_valid),
+      .pop_i    (sample_pop),
+      .sample_o (sample)
+  );
+
+  xspi_packer u_packer (
+      .clk_i,
+      .rst_ni,
+      .start_i       (!sampled),
+      .run_i         (reading),
+      .length_i      (op.length),
+      .endless_i     (op.endless),
+      .width_i       ({op.format.data_ddr, op.format.data_lanes}),
+      .high_first_i  (op.format.hyper),
+      .missing_o     (missing),
+      .done_o        (rx_done),
+      .sample_valid_i(sample_valid),
+      .sample_pop_o  (sample_pop),
+      .sample_i      (sample),
+      .valid_o       (rx_valid_o),
+      .ready_i       (rx_ready_i),
+      .data_o        (rx_data_o),
+      .stalled_o     (stalled)
+  );
+
+  xspi_read_watch u_watch (
+      .clk_i,
+      .rst_ni,
+      .reading_i  (reading),
+      .awaited_i  (awaited),
+      .sampling_i (sampling),
+      .clock_end_i(clock_end),
+      .sample_i   (sample_valid || stalled),
+      .settled_o  (settled),
+      .starved_o  (starved)
+  );
+
+  logic unused_op;
+  assign unused_op = ^op;
+
+endmodule

@@ -1,0 +1,305 @@
+//! The controller on its board, seen as firmware sees it: registers, frames and the memory window.
+//!
+//! It knows no flash commands. AXI monitors and the check of the wires are always on, and report to
+//! the [`Run`], which the caller [checks](Run::check) when it suits.
+
+mod clocking;
+mod command;
+mod frame;
+mod ports;
+mod power;
+mod rtl;
+mod window;
+mod wire_check;
+
+use std::collections::BTreeSet;
+use std::fmt::Display;
+
+use anyhow::Result;
+use rand::Rng as _;
+use xspi_axi::Stalls;
+use xspi_flash::{
+    Config, Corner, Device, Event, Frequency, Part, Time, Transfer, Violation, Width,
+};
+use xspi_kernel::{Board, Sim};
+use xspi_regress::Run;
+
+pub use command::{Poll, Polled};
+pub use frame::{Data, Frame, Framing, OCTAL_DDR, SINGLE, parse_widths};
+pub use rtl::XspiHost;
+pub use window::Window;
+pub use wire_check::Scrutiny;
+
+use ports::Ports;
+use wire_check::WireCheck;
+
+/// The core clock of a new [`Host`].
+pub const START_CLOCK: Frequency = Frequency::mhz(25);
+
+/// What is on the board besides the controller.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    /// The flashes' corner, unless the run fixes one.
+    pub corner: Corner,
+    /// The time that a signal takes between controller and flash.
+    pub flight: Time,
+    /// The data lines with a pull-up, one bit each.
+    pub pull_ups: u8,
+    /// Divides the flashes' busy times. 0 keeps their true length.
+    pub busy_divisor: u32,
+    /// A flash on the second chip select.
+    pub second: Option<Part>,
+}
+
+impl Options {
+    /// The flashes of a run, by chip select, as delivered.
+    pub fn devices(&self, run: &Run) -> Vec<Device> {
+        let mut seeds = run.rng("devices");
+        let (corner, busy_divisor) = (run.corner().unwrap_or(self.corner), self.busy_divisor);
+        let device = |part: &Part| {
+            let config = Config { corner, busy_divisor, seed: seeds.random(), ..Config::default() };
+            Device::new(part.clone(), config)
+        };
+        [run.part()].into_iter().chain(&self.second).map(device).collect()
+    }
+}
+
+/// The error with which a [`Host`] stops at the instant given to [`Host::interrupt_at`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("interrupted as planned")]
+pub struct Interrupted;
+
+/// The controller, its flashes and its two AXI masters.
+pub struct Host {
+    sim: Sim<XspiHost>,
+    run: Run,
+    corner: Corner,
+    flight: Time,
+    ports: Ports,
+    wires: WireCheck,
+    /// The last value written to each register, so that it need not be written again.
+    shadow: [Option<u32>; 64],
+    /// The slowest divider so far, which stretches the watchdogs.
+    slowest_div: u8,
+    interrupt: Time,
+    log: Option<Vec<(usize, Event)>>,
+    /// The commands that chip 0 has accepted, each with the width of its opcode.
+    commands: BTreeSet<(&'static str, Option<u8>, Width)>,
+}
+
+impl Host {
+    /// Builds the board, loads the run's image into chip 0, and waits until the flashes are up.
+    pub fn new(run: &Run, options: &Options) -> Result<Self> {
+        Self::with_devices(run, options, options.devices(run))
+    }
+
+    /// The same with the result of [`Options::devices`], to which the caller has done something.
+    pub fn with_devices(run: &Run, options: &Options, mut devices: Vec<Device>) -> Result<Self> {
+        anyhow::ensure!(matches!(devices.len(), 1 | 2), "the controller takes one or two flashes");
+        for segment in run.image() {
+            devices[0].load(segment.address, &segment.bytes)?;
+        }
+        let power_up = devices.iter().map(|device| device.part().host_timing().power_up).max();
+        let mut seeds = run.rng("host");
+        let board = Board::new(seeds.random()).flight(options.flight).pull_ups(options.pull_ups);
+        let board = devices.into_iter().fold(board, Board::device).waves(run.waves().cloned());
+        let dut = <XspiHost as xspi_kernel::Model>::with_seed(seeds.random());
+        let mut host = Self {
+            sim: Sim::new(dut, rtl::name_states(board), START_CLOCK)?,
+            run: run.clone(),
+            corner: run.corner().unwrap_or(options.corner),
+            flight: options.flight,
+            ports: Ports::new(seeds.random(), seeds.random()),
+            wires: WireCheck::default(),
+            shadow: [None; 64],
+            slowest_div: 2,
+            interrupt: Time::MAX,
+            log: None,
+            commands: BTreeSet::new(),
+        };
+        host.wait(power_up.unwrap_or_default() + Time::us(1))?;
+        Ok(host)
+    }
+
+    /// The run that it reports to.
+    pub fn run(&self) -> &Run {
+        &self.run
+    }
+
+    /// The simulation, for the controller's ports and the time.
+    pub fn sim(&self) -> &Sim<XspiHost> {
+        &self.sim
+    }
+
+    /// The simulation, for board controls and the flashes' backdoors. Let only the host advance it.
+    pub fn sim_mut(&mut self) -> &mut Sim<XspiHost> {
+        &mut self.sim
+    }
+
+    /// The simulated time.
+    pub fn now(&self) -> Time {
+        self.sim.now()
+    }
+
+    /// The part on a chip select.
+    pub fn part(&self, chip: usize) -> &Part {
+        self.sim.device(chip).part()
+    }
+
+    /// The flashes' corner.
+    pub fn corner(&self) -> Corner {
+        self.corner
+    }
+
+    /// Sets how the masters of the control port and of the window hold back.
+    pub fn set_stalls(&mut self, control: Stalls, window: Stalls) {
+        self.ports.control.set_stalls(control);
+        self.ports.window.set_stalls(window);
+    }
+
+    /// Sets how closely frames are compared with what the flashes decode, and returns the old
+    /// setting. It starts as [`Scrutiny::Decoded`].
+    pub fn set_scrutiny(&mut self, scrutiny: Scrutiny) -> Scrutiny {
+        std::mem::replace(&mut self.wires.scrutiny, scrutiny)
+    }
+
+    /// Makes whatever is under way at `time` fail with [`Interrupted`], as if the processor had been
+    /// stopped. [`Time::MAX`] cancels that.
+    pub fn interrupt_at(&mut self, time: Time) {
+        self.interrupt = time;
+    }
+
+    /// Takes the transfers and violations since the last call, each with its chip select. The first
+    /// call starts the log, which is otherwise not kept.
+    pub fn take_log(&mut self) -> Vec<(usize, Event)> {
+        self.log.replace(Vec::new()).unwrap_or_default()
+    }
+
+    /// Takes the transfers since the last call of this or of [`take_log`](Self::take_log).
+    pub fn take_transfers(&mut self) -> Vec<Transfer> {
+        let transfer = |(_, event)| if let Event::Transfer(it) = event { Some(it) } else { None };
+        self.take_log().into_iter().filter_map(transfer).collect()
+    }
+
+    /// Reports one of the bench's own violations to the run, the log and the waves.
+    pub fn report(&mut self, violation: Violation) {
+        self.sim.show_violation(&violation);
+        self.record(0, Event::Violation(violation));
+    }
+
+    fn record(&mut self, chip: usize, event: Event) {
+        if let Some(log) = &mut self.log {
+            log.push((chip, event.clone()));
+        }
+        self.run.record(event);
+    }
+
+    /// Runs one core clock.
+    #[inline]
+    pub fn tick(&mut self) -> Result<()> {
+        if self.ports.tick(&mut self.sim)? {
+            while let Some(violation) = self.ports.pop_violation() {
+                self.report(violation);
+            }
+        }
+        self.after_time_passed()
+    }
+
+    #[inline]
+    fn after_time_passed(&mut self) -> Result<()> {
+        if self.sim.has_events() {
+            self.take_events();
+        }
+        if self.sim.now() >= self.interrupt {
+            self.interrupt = Time::MAX;
+            return Err(Interrupted.into());
+        }
+        Ok(())
+    }
+
+    fn take_events(&mut self) {
+        while let Some((chip, event)) = self.sim.pop_event() {
+            if let Event::Transfer(transfer) = &event {
+                if chip == 0 && transfer.accepted {
+                    self.commands.insert((transfer.name, transfer.opcode, transfer.widths[0]));
+                }
+                if let Some(mismatch) = self.wires.check(chip, transfer) {
+                    self.report(mismatch);
+                }
+            }
+            self.record(chip, event);
+        }
+    }
+
+    /// Runs this many core clocks.
+    pub fn cycles(&mut self, count: u64) -> Result<()> {
+        (0..count).try_for_each(|_| self.tick())
+    }
+
+    /// Lets time pass. While controller and buses are idle the clocks stop, and that costs nothing.
+    pub fn wait(&mut self, duration: Time) -> Result<()> {
+        let end = self.now() + duration;
+        while self.now() < end {
+            if self.ports.is_waiting(self.sim.dut()) && self.sim.dut().idle_o() {
+                self.sim.skip(end.min(self.interrupt).max(self.now()) - self.now())?;
+                self.after_time_passed()?;
+            } else {
+                self.tick()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Longer than the controller can go without progress that software sees. The worst case is a
+    /// command that waits for a single-lane burst of 256 beats.
+    fn patience(&self) -> Time {
+        self.sim.period() * (50_000 + 20_000 * u64::from(self.slowest_div))
+    }
+
+    /// Ticks until `done` gives something, or fails with a `timeout` that names `awaited`.
+    pub fn until<T, A: Display>(
+        &mut self,
+        awaited: impl Fn(&Self) -> A,
+        mut done: impl FnMut(&mut Self) -> Option<T>,
+    ) -> Result<T> {
+        let watchdog = self.sim.watchdog(self.patience());
+        loop {
+            if let Some(value) = done(self) {
+                return Ok(value);
+            }
+            watchdog.check(self.now(), || awaited(self)).map_err(|late| self.fatal(late))?;
+            self.tick()?;
+        }
+    }
+
+    /// Marks in the waves a violation after which the run cannot go on.
+    fn fatal(&mut self, violation: Violation) -> Violation {
+        self.sim.show_violation(&violation);
+        violation
+    }
+
+    /// The commands that chip 0 has accepted: name, opcode and the opcode's width.
+    pub(crate) fn commands_seen(&self) -> impl Iterator<Item = (&'static str, Option<u8>, Width)> {
+        self.commands.iter().copied()
+    }
+
+    /// Ends the simulation, and completes the waves. Dropping the host does the same, but cannot
+    /// report an error.
+    pub fn finish(&mut self) -> Result<()> {
+        // A frame that is still open has been cut short through no fault of the controller's.
+        self.wires.scrutiny = Scrutiny::None;
+        let finished = self.sim.finish();
+        self.take_events();
+        self.run.progress(self.now(), self.sim.clocks());
+        Ok(finished?)
+    }
+}
+
+impl Drop for Host {
+    fn drop(&mut self) {
+        if let Err(error) = self.finish() {
+            eprintln!("warning: {error}");
+        }
+    }
+}

@@ -1,0 +1,115 @@
+//! The tests of `xspi-cosim run`.
+
+mod array;
+mod commands;
+mod control;
+mod faults;
+mod pins;
+mod random;
+mod speed;
+mod window;
+
+use anyhow::{Result, ensure};
+use rand::Rng as _;
+use rand::seq::IndexedRandom;
+use xspi_flash::{Corner, Family, Part, Time};
+use xspi_kernel::Model;
+use xspi_regress::{Registry, Run, Test};
+
+use crate::driver::{self, Tuning};
+use crate::host::XspiHost;
+use crate::{Bench, Options, plan};
+
+/// The bundled controller's tests and test plan.
+pub fn registry() -> Registry {
+    let mut registry = Registry::new("xspi-cosim");
+    registry.verilator(XspiHost::VERILATOR_VERSION).rtl_hash(XspiHost::RTL_HASH);
+    registry.wave_group("Control port", &["xspi_host.ctl_*", "xspi_host.irq_o"]);
+    registry.wave_group("Memory window", &["xspi_host.mem_*"]);
+    let groups = [
+        array::tests,
+        window::tests,
+        speed::tests,
+        control::tests,
+        commands::tests,
+        pins::tests,
+        faults::tests,
+        random::tests,
+    ];
+    for test in groups.iter().flat_map(|tests| tests()) {
+        registry.add(test.smoke_on(is_smoke_part));
+    }
+    for point in plan::points() {
+        registry.point(point);
+    }
+    registry
+}
+
+/// One part for each protocol.
+fn is_smoke_part(part: &Part) -> bool {
+    ["MX25L12845G", "IS25WX256", "IS26KS512S"].contains(&part.name())
+}
+
+fn is_hyper(part: &Part) -> bool {
+    part.family() == Family::Is26k
+}
+
+fn is_spi(part: &Part) -> bool {
+    !is_hyper(part)
+}
+
+/// What a part as delivered erases. HyperFlash has small sectors only when configured for them.
+pub(crate) fn erase_sizes(part: &Part) -> &[u32] {
+    let sizes = part.erase_sizes();
+    if is_hyper(part) { &sizes[sizes.len() - 1..] } else { sizes }
+}
+
+/// A board with a random corner, and up to 1 ns of flight time.
+fn random_board(run: &Run) -> Options {
+    let mut rng = run.rng("board");
+    Options {
+        corner: *[Corner::Min, Corner::Typ, Corner::Max].choose(&mut rng).unwrap_or(&Corner::Typ),
+        flight: Time::ps(if rng.random() { rng.random_range(1..=1_000) } else { 0 }),
+        ..Options::default()
+    }
+}
+
+/// Runs `body` on a bench, and completes the checks.
+fn on_board(
+    run: &Run,
+    options: &Options,
+    body: impl FnOnce(&mut Bench) -> Result<()>,
+) -> Result<()> {
+    let mut bench = Bench::new(run, options)?;
+    body(&mut bench)?;
+    bench.finish()
+}
+
+/// A test on a random board.
+fn test(name: &str, description: &str, body: fn(&mut Bench) -> Result<()>) -> Test {
+    Test::new(name, description, move |run| on_board(run, &random_board(run), body))
+}
+
+/// Enters the part's fastest mode.
+fn go_fast(bench: &mut Bench, tuning: Tuning) -> Result<()> {
+    bench.set_mode(&bench.fastest_mode(), tuning)
+}
+
+/// Enters any of the part's modes.
+fn go_anywhere(bench: &mut Bench, tuning: Tuning) -> Result<()> {
+    let modes = bench.modes();
+    let mode = &modes[bench.rng.random_range(0..modes.len())];
+    bench.set_mode(mode, tuning)
+}
+
+const PREFETCH: Tuning = Tuning { prefetch: true, ..Tuning::PLAIN };
+
+fn has_mode(part: &Part, wanted: impl Fn(&driver::Mode) -> bool) -> bool {
+    driver::modes(part).iter().any(wanted)
+}
+
+/// Fails unless the two are equal.
+fn equal<T: PartialEq + std::fmt::Debug>(what: &str, got: T, wanted: T) -> Result<()> {
+    ensure!(got == wanted, "{what} is {got:X?}, not {wanted:X?} (in hexadecimal)");
+    Ok(())
+}
