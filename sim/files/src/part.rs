@@ -39,7 +39,8 @@ pub fn find_part(argument: &str) -> Result<Part, PartError> {
 
 /// Reads a part file, which derives a part from a built-in one.
 pub fn read_part(path: &Path) -> Result<Part, FileError> {
-    let text = read_text(path, LARGEST_FILE)?;
+    // Text pasted from a datasheet or a web page has no-break spaces, which TOML does not allow.
+    let text = read_text(path, LARGEST_FILE)?.replace('\u{A0}', " ");
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     describe(&text, &stem).map_err(|(offset, reason)| {
         let error = FileError::new(path, reason);
@@ -146,7 +147,10 @@ fn describe(text: &str, stem: &str) -> Result<Part, Refusal> {
         note(entry)?;
         match &*entry.key.to_lowercase().replace('-', "_") {
             "format" if integer(entry.value) == Some(FORMAT) => {}
-            "format" => return Err(entry.refuse(format!("this release reads format {FORMAT}"))),
+            "format" => {
+                let reason = format!("this release reads format {FORMAT}, written without quotes");
+                return Err(entry.refuse(reason));
+            }
             "base" => {
                 let part = Part::named(entry.text("MX25L12845G")?);
                 base = Some(part.map_err(|unknown| entry.refuse(unknown))?);

@@ -1,7 +1,7 @@
 use xspi_files::find_part;
-use xspi_flash::Part;
+use xspi_flash::{Frequency, Part, Time};
 
-use crate::{as_saved, message, scratch};
+use crate::{as_saved, message, sample, scratch};
 
 fn load(name: &str, contents: impl AsRef<[u8]>) -> Result<Part, String> {
     let (_folder, path) = scratch(name, contents);
@@ -29,7 +29,7 @@ fn a_part_without_a_name_takes_that_of_its_file() {
 
 #[test]
 fn a_file_loads_in_any_encoding_and_case() {
-    for bytes in as_saved("# f\u{FC}r uns\nBASE = \"mx25l12845g\"\nId = \"c2 20 15\"\n") {
+    for bytes in as_saved("# f\u{FC}r uns\nBASE\u{A0}= \"mx25l12845g\"\nId = \"c2 20 15\"\n") {
         assert_eq!(load("p.toml", bytes).unwrap().id(), [0xC2, 0x20, 0x15]);
     }
 }
@@ -68,4 +68,17 @@ fn each_mistake_is_refused_by_name_and_place() {
     assert!(load("p.toml", "").unwrap_err().starts_with("p.toml: the key 'base' is missing"));
     let unknown = load("p.toml", "base = 'x'").unwrap_err();
     assert!(unknown.starts_with("p.toml:1:1: base: unknown part 'x'"), "{unknown}");
+}
+
+#[test]
+fn the_sample_of_format_1_sets_every_figure_that_it_names() {
+    let part = find_part(sample("format1.toml").to_str().unwrap()).unwrap();
+    assert_eq!((part.name(), part.base_name()), ("MX25L1605D", "MX25L12845G"));
+    assert_eq!((part.id(), part.size()), (&[0xC2, 0x20, 0x15][..], 2 << 20));
+    assert_eq!(part.host_timing().cs_setup, Time::ns(5));
+    assert_eq!((part.times()["tPP.typ"], part.times()["tPP.max"]), (Time::us(1400), Time::ms(5)));
+    assert_eq!(part.clock_limits()["fRSCLK"], Frequency::mhz(33));
+
+    let refusal = with_base("[times]\n\ntpp.typ = '9 s'").unwrap_err();
+    assert!(refusal.starts_with("p.toml:4:5: tPP: the typical 9 s is above"), "{refusal}");
 }
