@@ -36,6 +36,7 @@ mod workers;
 pub use anyhow::{Context, Result, bail, ensure};
 pub use bench::{
     Outcome, Point, Registry, Rng, Run, Segment, Setup, Test, Waiver, find_part, parse_corner,
+    rules_matching,
 };
 pub use cli::{Command, MergeArgs, OutputArgs, PartsArgs, RulesArgs, RunArgs, exit, main};
 pub use report::say;

@@ -1,17 +1,15 @@
 //! Damaged recordings give an error or a result, and never a panic.
 
-use std::ops::ControlFlow;
 use std::sync::LazyLock;
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 use xspi_capture::Options;
-use xspi_flash::Event;
 
 use crate::files::{METADATA, Scratch, busy_vcd, gzip, session, vcd2fst};
 use crate::fst::three_blocks;
-use crate::{QUAD, message, open, trace, with_pins};
+use crate::{QUAD, Report, open, trace, with_pins};
 
 /// Where, what to do there, and with which byte.
 type Edit = (Index, u8, u8);
@@ -42,21 +40,10 @@ fn damage(bytes: impl Into<Vec<u8>>, edits: &[Edit]) -> Vec<u8> {
 
 /// Checks a file. An error must name it, and transfers must come in order of time.
 fn survives(bytes: Vec<u8>, options: Options) -> Result<(), TestCaseError> {
-    let (file, mut starts) = (Scratch::new(bytes), Vec::new());
-    let outcome = open(&file.path, QUAD, options).and_then(|check| {
-        let sink = |event| {
-            if let Event::Transfer(transfer) = event {
-                starts.push(transfer.start);
-            }
-            ControlFlow::Continue(())
-        };
-        check.run(sink).map_err(message)
-    });
-    match outcome {
-        Ok(summary) => prop_assert_eq!(summary.transfers, starts.len() as u64),
+    match open(&Scratch::new(bytes).path, QUAD, options).and_then(Report::of) {
+        Ok(report) => prop_assert!(report.transfers.is_sorted_by_key(|transfer| transfer.start)),
         Err(refusal) => prop_assert!(refusal.starts_with("rec:"), "{}", refusal),
     }
-    prop_assert!(starts.is_sorted());
     Ok(())
 }
 

@@ -1,17 +1,20 @@
 //! Tests of the readers, the pin finder and the check, through the crate's public interface.
 
+mod check;
 mod damage;
+mod field;
 mod files;
 mod fst;
 mod pins;
 mod sigrok;
 mod vcd;
 
+use std::ops::ControlFlow;
 use std::path::Path;
 
 use xspi_capture::{Check, Options};
 use xspi_files::FileError;
-use xspi_flash::{Level, Part};
+use xspi_flash::{Event, Level, Part, Transfer, Violation};
 
 const QUAD: &str = "MX25L12845G";
 
@@ -56,4 +59,33 @@ fn trace_of(check: Check) -> Result<Trace, String> {
 fn trace(contents: impl AsRef<[u8]>) -> Result<Trace, String> {
     let file = files::Scratch::new(contents);
     trace_of(open(&file.path, QUAD, Options::default())?)
+}
+
+/// What a check reports.
+#[derive(Debug, PartialEq)]
+struct Report {
+    transfers: Vec<Transfer>,
+    violations: Vec<Violation>,
+    warnings: Vec<String>,
+}
+
+impl Report {
+    fn of(check: Check) -> Result<Self, String> {
+        let (mut transfers, mut violations) = (Vec::new(), Vec::new());
+        let summary = check.run(|event| {
+            match event {
+                Event::Transfer(transfer) => transfers.push(transfer),
+                Event::Violation(violation) => violations.push(violation),
+            }
+            ControlFlow::Continue(())
+        });
+        let summary = summary.map_err(message)?;
+        assert_eq!(summary.transfers, transfers.len() as u64);
+        Ok(Self { transfers, violations, warnings: summary.warnings })
+    }
+
+    /// Each violation's rule, with the number of its transfer.
+    fn rules(&self) -> Vec<(u64, &str)> {
+        self.violations.iter().map(|hit| (hit.transfer.unwrap_or(0), hit.rule.name())).collect()
+    }
 }

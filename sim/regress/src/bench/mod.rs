@@ -10,6 +10,6 @@ pub use outcome::Outcome;
 pub(crate) use outcome::{Detail, Ending, Flow};
 pub use registry::{Point, Registry, Test};
 pub use run::{Rng, Run, Waiver};
-pub(crate) use setup::{Operations, corner_name, load_images, rules_matching};
-pub use setup::{Setup, find_part, parse_corner};
+pub(crate) use setup::{Operations, corner_name, load_images};
+pub use setup::{Setup, find_part, parse_corner, rules_matching};
 pub use xspi_files::Segment;

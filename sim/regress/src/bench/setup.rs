@@ -81,7 +81,7 @@ impl Setup {
 }
 
 /// The rules that a glob waives. `expect` is never among them.
-pub(crate) fn rules_matching(glob: &str) -> Result<Vec<Rule>> {
+pub fn rules_matching(glob: &str) -> Result<Vec<Rule>> {
     let pattern = WildMatch::new_case_insensitive(glob);
     let mut rules: Vec<_> =
         Rule::ALL.iter().copied().filter(|rule| pattern.matches(rule.name())).collect();

@@ -1,0 +1,221 @@
+//! Recordings drawn bit by bit, with the answers that a real MX25L12845G would give.
+
+use std::ops::ControlFlow;
+
+use xspi_capture::Options;
+use xspi_files::ImageSource;
+use xspi_flash::{Part, Protocol, Time};
+
+use crate::files::{HEADER, Scratch};
+use crate::{QUAD, Report, open, with_pins};
+
+/// Draws a bus whose clock has a period of 100 ns.
+struct Bus {
+    text: String,
+    /// In nanoseconds.
+    now: u64,
+    /// From a falling clock edge to the data that it launches.
+    delay: u64,
+}
+
+impl Bus {
+    fn starting_with(levels: &str) -> Self {
+        Self { text: format!("{HEADER}#0 {levels}\n"), now: 1000, delay: 10 }
+    }
+
+    fn new() -> Self {
+        Self::starting_with("1! 0\" b11zz #")
+    }
+
+    fn then(mut self, wait: u64, changes: &str) -> Self {
+        self.now += wait;
+        self.text += &format!("#{} {changes}\n", self.now);
+        self
+    }
+
+    /// One clock for each of these values of DQ3 to DQ0.
+    fn beats(self, beats: impl IntoIterator<Item = String>) -> Self {
+        beats.into_iter().fold(self, |bus, beat| {
+            let delay = bus.delay;
+            bus.then(delay, &format!("b{beat} #")).then(50 - delay, "1\"").then(50, "0\"")
+        })
+    }
+
+    fn single(self, sent: &[u8], answer: &[u8]) -> Self {
+        let bits = |&byte: &u8| (0..8).rev().map(move |bit| byte >> bit & 1);
+        let sent = sent.iter().flat_map(bits).map(|bit| format!("11z{bit}"));
+        self.beats(sent).beats(answer.iter().flat_map(bits).map(|bit| format!("11{bit}0")))
+    }
+
+    fn quad(self, bytes: &[u8]) -> Self {
+        self.beats(bytes.iter().flat_map(|byte| [byte >> 4, byte & 15]).map(|n| format!("{n:04b}")))
+    }
+
+    fn select(self) -> Self {
+        self.then(200, "0!")
+    }
+
+    fn deselect(self) -> Self {
+        self.then(50, "1!").then(5, "b11zz #")
+    }
+
+    fn frame(self, sent: &[u8], answer: &[u8]) -> Self {
+        self.select().single(sent, answer).deselect()
+    }
+
+    fn check_with(&self, options: Options) -> Result<Report, String> {
+        Report::of(open(&Scratch::new(&self.text).path, QUAD, options)?)
+    }
+
+    fn check(&self) -> Report {
+        self.check_with(Options::default()).unwrap()
+    }
+}
+
+fn options(set: impl FnOnce(&mut Options)) -> Options {
+    let mut options = Options::default();
+    set(&mut options);
+    options
+}
+
+const READ: [u8; 4] = [0x03, 0x00, 0x01, 0x00];
+const PROGRAM: [u8; 5] = [0x02, 0x00, 0x01, 0x00, 0x5A];
+const ERASE: [u8; 4] = [0x20, 0x00, 0x00, 0x00];
+
+#[test]
+fn contents_are_learned_and_then_held_against_later_reads() {
+    let bus = Bus::new().frame(&READ, &[0x11, 0x22]).frame(&READ, &[0x11]);
+    let report = bus.frame(&READ, &[0x11, 0x23]).check();
+    let read = &report.transfers[0];
+    assert_eq!(
+        (read.opcode, read.address, &read.read[..]),
+        (Some(3), Some(0x100), &[0x11, 0x22][..])
+    );
+    assert_eq!((read.start, read.end), (Time::ns(1200), Time::ns(6050)));
+    assert_eq!(report.rules(), [(3, "data-mismatch")]);
+}
+
+#[test]
+fn nothing_is_raised_that_depends_on_the_unknown_start() {
+    let bus = Bus::new().frame(&READ, &[0x7F]).frame(&PROGRAM, &[]);
+    assert_eq!(bus.check().rules(), []);
+    let known = bus.check_with(options(|options| options.from_power_up = true)).unwrap();
+    assert_eq!(known.rules(), [(1, "data-mismatch"), (2, "no-write-enable")]);
+    let learned = Bus::new().frame(&[0x05], &[0x00]).frame(&PROGRAM, &[]).check();
+    assert_eq!(learned.rules(), [(2, "no-write-enable")]);
+}
+
+#[test]
+fn an_image_tells_what_the_array_holds() {
+    let file = Scratch::new("@100 11");
+    let image = ImageSource { path: file.path.clone(), address: None };
+    let image = image.read(&Part::named(QUAD).unwrap()).unwrap();
+    let bus = Bus::new().frame(&[0x05], &[0x00]).frame(&READ, &[0x12]);
+    let report = bus.check_with(options(|options| options.images.push(image))).unwrap();
+    assert_eq!(report.rules(), [(2, "data-mismatch")]);
+}
+
+#[test]
+fn the_status_of_the_real_chip_decides_how_long_it_is_busy() {
+    // The typical erase takes 30 ms.
+    let erasing = || Bus::new().frame(&[0x05], &[0x00]).frame(&[0x06], &[]).frame(&ERASE, &[]);
+    let quick = erasing().then(1_000_000, "").frame(&[0x05], &[0x00]).frame(&READ, &[0xFF]);
+    assert_eq!(quick.check().rules(), []);
+    let slow = erasing().then(100_000_000, "").frame(&[0x05], &[0x03]).frame(&READ, &[0x00]);
+    let slow = slow.frame(&[0x05], &[0x03]);
+    assert_eq!(slow.check().rules(), [(5, "busy")]);
+}
+
+#[test]
+fn transfers_that_either_end_of_the_recording_cuts_raise_nothing() {
+    let bus = Bus::starting_with("0! 0\" b1100 #").single(&[0xA7], &[]).deselect();
+    let report = bus.frame(&[0x06], &[]).select().single(&[0x02, 0x00], &[]).check();
+    let opcodes: Vec<_> = report.transfers.iter().map(|transfer| transfer.opcode).collect();
+    assert_eq!((opcodes, report.rules()), (vec![Some(0x06), Some(0x02)], vec![]));
+    let expected = [
+        "the recording starts inside a transfer, which is skipped",
+        "the recording ends inside a transfer",
+    ];
+    assert_eq!(report.warnings, expected);
+}
+
+#[test]
+fn pins_that_are_unknown_until_reset_raise_nothing() {
+    let bus = Bus::starting_with("x! x\" bx #").then(0, "1\"").then(10, "0\"").then(10, "1\"");
+    let report = bus.then(10, "1! 0\" b11zz #").frame(&[0x06], &[]).check();
+    assert_eq!(
+        (report.transfers.len(), report.rules(), &report.warnings[..]),
+        (1, vec![], &[][..])
+    );
+}
+
+#[test]
+fn a_recording_may_start_in_qpi() {
+    let bus = Bus::new().select().quad(&[0x05, 0x40]).deselect();
+    let report = bus.check_with(options(|options| options.protocol = Some(Protocol::Qpi))).unwrap();
+    assert_eq!((report.transfers[0].opcode, &report.transfers[0].read[..]), (Some(5), &[0x40][..]));
+    let refusal = bus.check_with(options(|options| options.protocol = Some(Protocol::Octal)));
+    assert_eq!(refusal.unwrap_err(), "rec: it cannot start in octal mode, which MX25L12845G lacks");
+}
+
+#[test]
+fn timing_is_judged_only_where_the_sample_period_leaves_no_doubt() {
+    // tSHSL is 30 ns after a write.
+    let bus = Bus::new().frame(&[0x06], &[]).then(15, "0!").single(&[0x04], &[]).deselect();
+    let bus = bus.then(15, "0!").single(&[0x04], &[]).deselect();
+    let count = |period| {
+        let sampled = options(|options| options.sample_period = Some(Time::ns(period)));
+        bus.check_with(sampled).unwrap().rules().iter().filter(|hit| hit.1 == "cs-high").count()
+    };
+    assert_eq!((count(10), count(11)), (2, 0));
+}
+
+#[test]
+fn data_at_its_clock_edge_is_old_in_a_simulation_and_new_in_a_sampled_recording() {
+    let bus = Bus { delay: 50, ..Bus::starting_with("1! 0\" b11z0 #") }.frame(&[0x06], &[]);
+    assert_eq!(bus.check().transfers[0].opcode, Some(0x03));
+    let sampled = options(|options| options.sample_period = Some(Time::ns(50)));
+    let report = bus.check_with(sampled).unwrap();
+    assert_eq!((report.transfers[0].opcode, report.rules()), (Some(0x06), vec![]));
+}
+
+#[test]
+fn a_pause_in_dumping_forgets_the_state_and_keeps_the_count() {
+    let bus = Bus::new().frame(&READ, &[0x11]).then(10, "$dumpoff x! x\" bx # $end");
+    let bus = bus.then(5000, "$dumpon 1! 0\" b11zz # $end").frame(&READ, &[0x22]);
+    let report = bus.frame(&READ, &[0x33]).check();
+    assert_eq!(report.rules(), [(3, "data-mismatch")]);
+    assert_eq!(report.violations[0].place, "transfer 3 (03h, address 0x0000_0100)");
+    assert!(report.warnings[0].starts_with("dumping was turned off"));
+}
+
+#[test]
+fn a_quad_program_on_two_recorded_lines_raises_nothing_then_or_later() {
+    let bus = Bus::new().frame(&READ, &[0xFF]).frame(&[0x06], &[]).select().single(&[0x38], &[]);
+    let bus = bus.quad(&[0x00, 0x01, 0x00, 0x5A]).deselect().frame(&[0x05], &[0x40]);
+    let bus = bus.frame(&READ, &[0x5A]);
+    assert_eq!(bus.check().transfers[2].write, [0x5A]);
+    let report = bus.check_with(with_pins(&["dq2=none", "dq3=none"])).unwrap();
+    let program = &report.transfers[2];
+    assert_eq!((program.opcode, program.address, program.write.len()), (Some(0x38), None, 0));
+    assert_eq!((report.transfers[4].number, &report.transfers[4].read[..]), (5, &[0x5A][..]));
+    assert_eq!(report.rules(), []);
+    assert!(report.warnings[0].starts_with("some transfers use data lines that were not recorded"));
+}
+
+#[test]
+fn a_recording_without_a_transfer_or_a_clock_says_so() {
+    let refusal = Bus::new().check_with(Options::default()).unwrap_err();
+    assert_eq!(
+        refusal,
+        "rec: the recording holds no transfer on the pins cs_n=tb.cs_n sck=tb.sck dq=tb.dq"
+    );
+    assert!(Bus::new().select().deselect().check().warnings[0].starts_with("the clock never runs"));
+}
+
+#[test]
+fn the_caller_can_stop_a_check() {
+    let file = Scratch::new(Bus::new().frame(&[0x06], &[]).frame(&[0x04], &[]).text);
+    let check = open(&file.path, QUAD, Options::default()).unwrap();
+    assert_eq!(check.run(|_| ControlFlow::Break(())).unwrap().transfers, 1);
+}
