@@ -13,7 +13,11 @@ $var wire 1 i mosi $end
 $var wire 1 o miso $end
 $upscope $end
 $enddefinitions $end
-#0 1c 0k 0i zo
+#0
+1c
+0k
+0i
+zo
 ";
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

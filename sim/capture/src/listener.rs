@@ -31,6 +31,16 @@ impl Blemish {
     }
 }
 
+/// How far a listener has come into a recording. Until it follows, chip select is shown as high.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Entry {
+    /// If chip select is low, it fell before the recording began.
+    Joining,
+    /// Chip select has no level yet, as in a simulation before its reset.
+    Waiting,
+    Following,
+}
+
 pub(crate) struct Listener<'a> {
     device: Device,
     config: Config,
@@ -40,8 +50,7 @@ pub(crate) struct Listener<'a> {
     is_sampled: bool,
     /// What the device was last given.
     pins: Pins,
-    /// No whole transfer can have begun yet, so chip select is shown as high.
-    is_joining: bool,
+    entry: Entry,
     /// The violations of the open transfer, which count once it proves to be fully recorded.
     held: Vec<Violation>,
     /// The transfers that earlier devices have counted.
@@ -66,7 +75,7 @@ impl<'a> Listener<'a> {
             lanes,
             is_sampled,
             pins: Pins::IDLE,
-            is_joining: true,
+            entry: Entry::Joining,
             held: Vec::new(),
             counted: 0,
             transfers: 0,
@@ -100,7 +109,7 @@ impl<'a> Listener<'a> {
 
     #[inline]
     fn change(&mut self, now: Time, mut pins: Pins) -> ControlFlow<()> {
-        if self.is_joining {
+        if self.entry != Entry::Following {
             self.join(&mut pins);
         } else if self.is_sampled && self.data_came_first(&pins) {
             self.device.input(now, &Pins { sck: Level::Low, ..pins });
@@ -114,15 +123,16 @@ impl<'a> Listener<'a> {
     fn join(&mut self, pins: &mut Pins) {
         let starts_unknown = matches!(self.config.start, Start::Unknown { .. });
         match pins.cs_n {
-            Level::Low if starts_unknown => {
+            Level::Low if starts_unknown && self.entry == Entry::Joining => {
                 if (self.pins.sck, pins.sck) == (Level::Low, Level::High) && self.transfers == 0 {
                     self.blemishes.insert(Blemish::StartsInTransfer);
                 }
                 pins.cs_n = Level::High;
             }
-            // A simulation's pins are unknown until its reset.
-            Level::Floating | Level::Unknown => pins.cs_n = Level::High,
-            Level::Low | Level::High => self.is_joining = false,
+            Level::Floating | Level::Unknown => {
+                (self.entry, pins.cs_n) = (Entry::Waiting, Level::High);
+            }
+            Level::Low | Level::High => self.entry = Entry::Following,
         }
     }
 
@@ -143,7 +153,7 @@ impl<'a> Listener<'a> {
     fn forget(&mut self) {
         self.config.start = Start::Unknown { protocol: None };
         self.device = Device::new(self.device.part().clone(), self.config);
-        (self.counted, self.is_joining) = (self.transfers, true);
+        (self.counted, self.entry) = (self.transfers, Entry::Joining);
     }
 
     fn drain(&mut self) -> ControlFlow<()> {
@@ -195,7 +205,9 @@ impl<'a> Listener<'a> {
         if misheard {
             // The device has acted on garbage.
             self.forget();
-            self.is_joining = self.pins.cs_n != Level::High;
+            if self.pins.cs_n != Level::Low {
+                self.entry = Entry::Following;
+            }
             self.device.input(transfer.end, &Pins { cs_n: Level::High, ..self.pins });
         }
         (self.sink)(Event::Transfer(transfer))

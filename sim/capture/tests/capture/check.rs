@@ -150,6 +150,12 @@ fn pins_that_are_unknown_until_reset_raise_nothing() {
 }
 
 #[test]
+fn a_chip_select_that_floats_until_the_first_transfer_loses_none() {
+    let report = Bus::starting_with("z! 0\" b11zz #").frame(&[0x06], &[]).check();
+    assert_eq!((report.transfers[0].opcode, report.rules()), (Some(0x06), vec![]));
+}
+
+#[test]
 fn a_recording_may_start_in_qpi() {
     let bus = Bus::new().select().quad(&[0x05, 0x40]).deselect();
     let report = bus.check_with(options(|options| options.protocol = Some(Protocol::Qpi))).unwrap();
