@@ -1,5 +1,7 @@
 //! The `xspi-cosim` command.
 
+mod check;
+
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
@@ -16,11 +18,14 @@ struct Cli {
 enum Command {
     #[command(flatten)]
     Regress(xspi_regress::Command),
+    /// Check a recorded waveform (VCD, FST, sigrok .sr) against a part
+    Check(check::CheckArgs),
 }
 
 fn main() -> ExitCode {
     let registry = xspi_cosim::registry();
     match Cli::parse().command {
         Command::Regress(command) => command.execute(&registry),
+        Command::Check(args) => xspi_regress::exit(args.execute()),
     }
 }

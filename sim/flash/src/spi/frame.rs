@@ -468,10 +468,15 @@ impl Frame {
             if index >= self.clocked {
                 continue;
             }
+            let is_known = cx.core.config.starts_known();
             let byte = match heard {
                 Heard::Byte(seen) if !self.garbled => {
                     cx.chip.heard(cx.core, cx.now, index as u32, seen);
                     seen
+                }
+                // Contention hides the byte, but a chip whose state is known drove this one.
+                Heard::Invalid(_) if cx.core.report.has_raised(Rule::Contention) && is_known => {
+                    cx.chip.read(cx.core, cx.now, index as u32)
                 }
                 Heard::Byte(seen) | Heard::Invalid(seen) => seen,
                 Heard::Missed => cx.chip.read(cx.core, cx.now, index as u32),

@@ -1,0 +1,97 @@
+//! What the command prints, and its exit status.
+
+use std::fmt::Write;
+use std::fs;
+
+use tempfile::TempDir;
+
+const HEADER: &str = "$timescale 1ns $end $scope module tb $end $var wire 1 c csb $end \
+    $var wire 1 k sck $end $var wire 1 i mosi $end $var wire 1 o miso $end $upscope $end \
+    $enddefinitions $end #0 1c 0k 0i zo\n";
+
+/// The bytes of a frame on MOSI, and then those on MISO.
+type Frame = (&'static [u8], &'static [u8]);
+
+/// A status of 00h, and then an erase without a write enable.
+const MISTAKE: [Frame; 2] = [(&[0x05], &[0x00]), (&[0x20, 0x01, 0x20, 0x00], &[])];
+
+/// Checks these frames, one every 10 us, against an MX25L12845G.
+fn check(frames: &[Frame], arguments: &[&str]) -> (i32, String, String) {
+    let mut text = HEADER.to_owned();
+    for (number, (sent, answer)) in (1..).zip(frames) {
+        let mut now = number * 10_000;
+        writeln!(text, "#{now} 0c").unwrap();
+        let bytes =
+            sent.iter().map(|byte| (byte, 'i')).chain(answer.iter().map(|byte| (byte, 'o')));
+        for (bit, line) in
+            bytes.flat_map(|(byte, line)| (0..8).rev().map(move |n| (byte >> n & 1, line)))
+        {
+            writeln!(text, "#{} {bit}{line} #{} 1k #{} 0k", now + 5, now + 50, now + 100).unwrap();
+            now += 100;
+        }
+        writeln!(text, "#{} 1c zo", now + 50).unwrap();
+    }
+    let folder = TempDir::new().unwrap();
+    let file = folder.path().join("boot.vcd");
+    fs::write(&file, text).unwrap();
+    fs::write(folder.path().join("boot.bin"), [0x12]).unwrap();
+    super::check(&file, &[&["--part", "mx25l12845g"], arguments].concat())
+}
+
+#[test]
+fn an_error_fails_with_the_listing_that_the_manual_shows() {
+    let (status, listing, progress) = check(&MISTAKE, &[]);
+    assert_eq!((status, &*progress), (1, ""));
+    assert!(listing.contains("\nerror[no-write-enable] at "), "{listing}");
+    assert!(
+        include_str!("../../../docs/check.md").contains(&format!("```\n{listing}```")),
+        "{listing}"
+    );
+}
+
+#[test]
+fn a_waived_error_passes_and_is_still_counted() {
+    let (status, listing, _) = check(&MISTAKE, &["--allow", "no-*", "--quiet"]);
+    let expected = "VCD with pins cs_n=tb.csb sck=tb.sck dq0=tb.mosi dq1=tb.miso\n\
+        PASS boot.vcd  MX25L12845G\n  \
+        2 transfers in 23.25 us: 0 errors, 0 warnings, 1 waived (1 no-write-enable)\n  \
+        timing finer than 1 ns is not judged\n";
+    assert_eq!((status, &*listing), (0, expected));
+}
+
+#[test]
+fn json_leaves_standard_output_to_the_events() {
+    let (status, lines, progress) = check(&MISTAKE, &["--json", "--allow", "no-write-enable"]);
+    let lines: Vec<_> = lines.lines().collect();
+    assert_eq!((status, lines.len()), (0, 3));
+    let status_read = r#"{"type":"transfer","start_ps":10000000,"end_ps":11650000,"opcode":5,"name":"RDSR","address":null,"write":"","read":"00"}"#;
+    assert_eq!(lines[0], status_read);
+    assert!(lines[1].contains(r#""rule":"no-write-enable","severity":"error","waived":true"#));
+    assert!(progress.starts_with("VCD with pins") && progress.contains("PASS boot.vcd"));
+}
+
+#[test]
+fn what_the_user_states_about_the_start_is_held_against_the_chip() {
+    let read: [Frame; 2] = [(&[0x05], &[0x00]), (&[0x03, 0x00, 0x00, 0x00], &[0x34])];
+    assert_eq!(check(&read, &["--start-mode", "SPI"]).0, 0);
+    for arguments in [&["--from-power-up"][..], &["--image", "boot.bin"]] {
+        let (status, listing, _) = check(&read, arguments);
+        assert!(status == 1 && listing.contains("1 error (1 data-mismatch)"), "{listing}");
+    }
+}
+
+#[test]
+fn unusable_input_gives_status_2_and_its_cause() {
+    for (frames, arguments, cause) in [
+        (&[][..], &["--json"][..], "boot.vcd: the recording holds no transfer"),
+        (&MISTAKE, &["--pin", "sck=clk"], "the recording has no such signal"),
+        (&MISTAKE, &["--pin", "clock=sck"], "unknown role 'clock'"),
+        (&MISTAKE, &["--allow", "nothing"], "'nothing' matches no rule"),
+        (&MISTAKE, &["--sample-period", "0ns"], "a sample period must be above zero"),
+        (&MISTAKE, &["--start-mode", "octal"], "which MX25L12845G lacks"),
+        (&MISTAKE, &["--image", "gone.bin"], "gone.bin: cannot read it"),
+    ] {
+        let (status, listing, refusal) = check(frames, arguments);
+        assert!(status == 2 && listing.is_empty() && refusal.contains(cause), "{refusal}");
+    }
+}

@@ -1,0 +1,3 @@
+//! Tests of the `xspi-cosim` command and its bench, as a user meets them.
+
+mod check;
