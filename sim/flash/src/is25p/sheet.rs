@@ -62,12 +62,12 @@ const FAST_DTR: &[(u8, u16)] = &[(1, 50), (2, 66)];
 const DUAL_DTR: &[(u8, u16)] = &[(1, 33), (2, 50), (3, 66)];
 const QUAD_DTR: &[(u8, u16)] = &[(1, 20), (2, 33), (3, 46), (4, 60), (5, 66)];
 
-/// Each part's name, memory type, capacity and signature (Table 8.5), and its chip erase time.
-const PARTS: [(&str, u8, u8, u8, [Time; 2]); 4] = [
-    ("IS25LP080D", 0x60, 0x14, 0x13, [Time::s(2), Time::s(6)]),
-    ("IS25WP080D", 0x70, 0x14, 0x13, [Time::s(2), Time::s(6)]),
-    ("IS25WP040D", 0x70, 0x13, 0x12, [Time::s(1), Time::s(3)]),
-    ("IS25WP020D", 0x70, 0x12, 0x11, [Time::ms(500), Time::ms(1700)]),
+/// Each part's name, memory type, capacity (Table 8.5) and its chip erase time.
+const PARTS: [(&str, u8, u8, [Time; 2]); 4] = [
+    ("IS25LP080D", 0x60, 0x14, [Time::s(2), Time::s(6)]),
+    ("IS25WP080D", 0x70, 0x14, [Time::s(2), Time::s(6)]),
+    ("IS25WP040D", 0x70, 0x13, [Time::s(1), Time::s(3)]),
+    ("IS25WP020D", 0x70, 0x12, [Time::ms(500), Time::ms(1700)]),
 ];
 
 const fn ac(symbol: &'static str, time: Time) -> Limit {
@@ -179,7 +179,7 @@ fn timing() -> Ac {
     }
 }
 
-fn sheet(signature: u8, chip_erase: [Time; 2], wake: Time) -> Sheet<Issi> {
+fn sheet(chip_erase: [Time; 2], wake: Time) -> Sheet<Issi> {
     let us = Time::us;
     Sheet {
         vendor: Issi::default(),
@@ -202,7 +202,6 @@ fn sheet(signature: u8, chip_erase: [Time; 2], wake: Time) -> Sheet<Issi> {
         busy_mirror: Some(EXTENDED_WIP),
         preamble: None,
         refusal_clears_wel: true,
-        signature,
         sfdp_printed: false,
         reserved_address: [0, 0x1F0],
         otp: Otp { regions: 4, region_size: 256, page_size: 256, wraps: false },
@@ -241,9 +240,9 @@ fn sheet(signature: u8, chip_erase: [Time; 2], wake: Time) -> Sheet<Issi> {
 }
 
 pub(crate) fn parts() -> Vec<Part> {
-    let part = |(name, memory_type, capacity, signature, chip_erase)| {
+    let part = |(name, memory_type, capacity, chip_erase)| {
         let (supply, wake) = if memory_type == 0x60 { (2300..=3600, 3) } else { (1650..=1950, 5) };
-        let sheet = sheet(signature, chip_erase, Time::us(wake));
+        let sheet = sheet(chip_erase, Time::us(wake));
         sheet.into_part(name, Family::Is25p, [0x9D, memory_type, capacity], supply)
     };
     PARTS.map(part).into()

@@ -180,7 +180,7 @@ pub(crate) fn parts() -> Vec<Part> {
         busy_mirror: None,
         preamble: Some((PBE, 0b0011_0100)),
         refusal_clears_wel: true,
-        signature: 0x17,
+
         sfdp_printed: true,
         reserved_address: [0, 0],
         otp: Otp { regions: 1, region_size: 512, page_size: 256, wraps: true },

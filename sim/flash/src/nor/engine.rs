@@ -24,8 +24,7 @@ pub(super) struct Nor<V: Vendor> {
     rows: [Option<u8>; 256],
     launch: Launch,
     pub busy: Busy<Job<V::Op>>,
-    /// A real chip may have finished the job that counts as suspended.
-    pub perhaps_finished: bool,
+
     pub recovery: Recovery,
     pub qpi: bool,
     pub otp_mode: Option<bool>,
@@ -69,7 +68,7 @@ impl<V: Vendor> Nor<V> {
             rows,
             launch: Launch::plain(config, sheet.ac.output_hold, sheet.ac.output_valid),
             busy: Busy::new(config),
-            perhaps_finished: false,
+
             recovery: Recovery::default(),
             qpi: in_qpi && has(Action::Qpi(true)),
             otp_mode: (known || !has(Action::OtpMode(true))).then_some(false),
@@ -253,9 +252,9 @@ impl<V: Vendor> Chip for Nor<V> {
         if let Some(command) = &command {
             self.state.write_protect = match self.quad() {
                 None if end.write_protect => None,
-                _ => Some(end.write_protect),
+                quad => Some(end.write_protect && quad == Some(false)),
             };
-            self.execute(core, now, end.start, command);
+            self.execute(core, now, end, command);
         }
         self.previous = command.map(|command| command.action);
     }
@@ -284,7 +283,10 @@ impl<V: Vendor> Chip for Nor<V> {
     }
 
     fn roles(&self) -> Roles {
-        let quad = self.quad();
+        // A real chip may have finished a register write, and changed the pins' use, unseen.
+        let changing = self.busy.status().is_none()
+            && self.busy.running().is_some_and(|job| job.target.operation().is_none());
+        let quad = self.quad().filter(|_| !changing);
         let io3 = self.vendor.io3(&self.state.registers).filter(|_| quad == Some(false));
         Roles {
             io3: io3.unwrap_or(Io3::Nothing),

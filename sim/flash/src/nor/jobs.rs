@@ -41,9 +41,16 @@ pub(super) struct Job<Op> {
     pub enabled: bool,
     /// A real chip is known to have taken it on.
     pub sure: Cell<bool>,
+    /// A real chip may have finished it at this time, before a suspend could take hold.
+    pub over: Cell<Option<Time>>,
 }
 
 impl<Op> Job<Op> {
+    /// Whether it has certainly been suspended, given that it counts as such.
+    pub fn surely_suspended(&self) -> bool {
+        self.over.get().is_none()
+    }
+
     /// Its index in the pairs of [`Suspend`](super::Suspend).
     pub fn kind(&self) -> usize {
         usize::from(self.target.operation() == Some(Operation::Erase))
@@ -53,8 +60,10 @@ impl<Op> Job<Op> {
 impl<V: Vendor> Nor<V> {
     /// Whether the chip is busy, if that is known.
     fn is_busy(&self, now: Time) -> Option<bool> {
-        let doubtful = self.busy.running().is_some_and(|job| !job.enabled && !job.sure.get());
-        self.busy.is_busy(now).filter(|_| !doubtful)
+        let doubtful = |job: &Job<V::Op>| {
+            !job.enabled && !job.sure.get() || job.over.get().is_some_and(|over| over <= now)
+        };
+        self.busy.is_busy(now).filter(|_| !self.busy.running().is_some_and(doubtful))
     }
 
     /// Whether the running and suspended jobs let a command through. Raises the rule if not.
@@ -82,16 +91,14 @@ impl<V: Vendor> Nor<V> {
                 self.finish(core, &job);
             }
         }
-        while let Some((job, kind)) =
-            { self.busy.suspended().next_back().map(|it| (it.name, it.kind())) }
-        {
-            if allowed.suspended.contains(opcode)
-                || kind == 1 && allowed.erase_suspended.contains(opcode)
-            {
-                break;
+        loop {
+            let Some(job) = self.busy.suspended().next_back() else { return true };
+            let more = if job.kind() == 1 { allowed.erase_suspended } else { &[] };
+            if allowed.suspended.contains(opcode) || more.contains(opcode) {
+                return true;
             }
-            if !self.perhaps_finished {
-                let source = self.sheet.sources.suspend;
+            if job.surely_suspended() {
+                let (job, source) = (job.name, self.sheet.sources.suspend);
                 core.report.raise(now, Rule::Suspended, || {
                     format!("the flash ignores {name} while {job} is suspended ({source})")
                 });
@@ -99,11 +106,20 @@ impl<V: Vendor> Nor<V> {
             }
             self.finish_suspended(core);
         }
-        true
     }
 
-    /// Makes a job's changes.
+    /// Ends a job.
     pub fn finish(&mut self, core: &mut Core, job: &Job<V::Op>) {
+        let sure = self.apply(core, job);
+        match (job.clears_wel, sure) {
+            (true, true) => self.state.registers.set(WEL, false),
+            (true, false) => self.state.registers.forget(WEL),
+            (false, _) => {}
+        }
+    }
+
+    /// Makes a job's changes. Returns whether a real chip has certainly made them too.
+    fn apply(&mut self, core: &mut Core, job: &Job<V::Op>) -> bool {
         let open = || job.enabled && self.vendor.guard(&self.state, &job.target) == Guard::Open;
         let sure = job.sure.get() || open();
         let registers = &mut self.state.registers;
@@ -132,23 +148,22 @@ impl<V: Vendor> Nor<V> {
             &job.target,
             if job.fails { Outcome::Failed } else { Outcome::Done },
         );
-        match (job.clears_wel, sure) {
-            (true, true) => registers.set(WEL, false),
-            (true, false) => registers.forget(WEL),
-            (false, _) => {}
-        }
+        sure
     }
 
     /// A real chip turns out to have finished the innermost job before it could be suspended.
     pub fn finish_suspended(&mut self, core: &mut Core) {
-        self.perhaps_finished = false;
         if let Some(job) = self.busy.finish_suspended() {
-            self.finish(core, &job);
+            self.apply(core, &job);
         }
     }
 
     /// A suspend with nothing to suspend is no mistake: the operation may just have ended.
     pub fn suspend(&mut self, core: &mut Core, now: Time, start: Time) {
+        let doubtful = self.busy.suspended().any(|job| !job.surely_suspended());
+        if doubtful && self.busy.running().is_some() && !self.sheet.suspend.nests {
+            self.finish_suspended(core);
+        }
         let Some(job) = self.busy.running().filter(|_| !self.busy.is_suspending()) else { return };
         let (rules, kind, source) = (&self.sheet.suspend, job.kind(), self.sheet.sources.suspend);
         let nested = self.busy.suspended().len() > 0 && !rules.nests;
@@ -165,28 +180,26 @@ impl<V: Vendor> Nor<V> {
             }
             return;
         }
-        let latency = rules.latency[kind].time;
-        if let Some(run) = self.busy.since_resume(start) {
-            let what = "the time from the resume to this suspend is";
-            if self.is_busy(now) == Some(true)
-                && !core.report.at_least(now, Rule::NotReady, what, run, &rules.interval[kind])
-            {
-                core.report.transfer.accepted = false;
-                return;
-            }
-            if run < rules.progress[kind] {
-                self.busy.stall(now + latency.at(core.config.corner));
-            }
+        let (latency, busy) = (rules.latency[kind].time, self.is_busy(now) == Some(true));
+        let run = self.busy.since_resume(start).unwrap_or(Time::MAX);
+        let what = "the time from the resume to this suspend is";
+        if busy && !core.report.at_least(now, Rule::NotReady, what, run, &rules.interval[kind]) {
+            core.report.transfer.accepted = false;
+            return;
         }
-        let outlasts = self.busy.until().is_some_and(|until| until > now + latency.max);
-        self.perhaps_finished =
-            core.config.listen && !(outlasts && self.is_busy(now) == Some(true));
+        let (stalls, pause) = (run < rules.progress[kind], now + latency.at(core.config.corner));
+        if core.config.listen {
+            let end = self.busy.until().filter(|&end| end <= pause && !stalls);
+            job.over.set(if busy { end } else { Some(now) });
+        }
+        if stalls {
+            self.busy.stall(pause);
+        }
         self.busy.suspend(now, latency);
         self.state.registers.set(WEL, false);
     }
 
     pub fn resume(&mut self, core: &Core, now: Time) {
-        self.perhaps_finished = false;
         if !self.busy.resume(now) && !core.config.starts_known() {
             // It may resume a job from before the recording.
             self.busy.forget();
@@ -195,7 +208,7 @@ impl<V: Vendor> Nor<V> {
 
     /// Cuts every job short. Returns the longest recovery that one of them needs.
     pub fn interrupt(&mut self, core: &mut Core, now: Time) -> Option<Limit> {
-        let mut known = vec![!self.perhaps_finished; self.busy.suspended().len()];
+        let mut known: Vec<_> = self.busy.suspended().map(Job::surely_suspended).collect();
         known.push(self.is_busy(now) == Some(true));
         let jobs = self.busy.abort(now);
         let registers = &mut self.state.registers;
@@ -245,7 +258,7 @@ impl<V: Vendor> Nor<V> {
         let boot = V::boot(registers);
         (self.boot, self.framing_known) = (boot.flatten(), boot.is_some());
         (self.qpi, self.continuous, self.previous) = (false, None, None);
-        (self.otp_mode, self.asleep, self.perhaps_finished) = (Some(false), Some(false), false);
+        (self.otp_mode, self.asleep) = (Some(false), Some(false));
         self.reading.forget_wrap();
     }
 }

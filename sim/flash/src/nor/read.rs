@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use super::engine::Nor;
+use super::jobs::Job;
 use super::{Action, Command, Field, Space, Vendor, WIP};
 use crate::mech::{Array, Bits};
 use crate::model::Core;
 use crate::spi::Chip;
-use crate::{Address, Operation, Rule, Time};
+use crate::{Address, Rule, Time};
 
 /// The lengths at which a read can wrap; 0 is none.
 const WRAPS: [u32; 5] = [0, 8, 16, 32, 64];
@@ -167,10 +168,12 @@ impl<V: Vendor> Nor<V> {
     /// A byte of an ID or of the SFDP table.
     fn constant(&self, index: u32) -> Option<u8> {
         let address = self.reading.address.wrapping_add(index) as usize;
+        // All three vendors' one-byte ID is one less than the JEDEC ID's capacity code.
+        let signature = self.id[2].wrapping_sub(1);
         match self.reading.source {
             Source::Id => Some(self.id[index as usize % self.id.len()]),
-            Source::IdPair => Some([self.id[0], self.sheet.signature][address % 2]),
-            Source::Signature => Some(self.sheet.signature),
+            Source::IdPair => Some([self.id[0], signature][address % 2]),
+            Source::Signature => Some(signature),
             Source::Sfdp => Some(self.sfdp.get(address).copied().unwrap_or(0xFF)),
             _ => None,
         }
@@ -197,16 +200,17 @@ impl<V: Vendor> Nor<V> {
     }
 
     /// Judges the bytes that the host has clocked out.
-    pub fn end_read(&mut self, core: &mut Core, now: Time) {
+    pub fn end_read(&mut self, core: &mut Core, now: Time, all_ones: bool) {
         let count = core.report.transfer.read.len() as u32;
-        if self.boot.is_some() && count == 0 {
-            return core.report.raise(now, Rule::FrameLength, || {
+        self.boot = self.boot.filter(|_| count == 0);
+        if self.boot.is_some() && !all_ones {
+            core.report.raise(now, Rule::FrameLength, || {
                 "the AutoBoot read ends before its first byte, so the flash stays in it".into()
             });
         }
-        self.boot = None;
         let Source::Array(Some(wrap)) = self.reading.source else { return };
-        if self.reading.unreadable.is_empty() || self.perhaps_finished || !self.reading.trusted {
+        let sure = self.reading.trusted && self.busy.suspended().all(Job::surely_suspended);
+        if self.reading.unreadable.is_empty() || !sure {
             return;
         }
         let mut addresses = (0..count).map(|index| self.array_address(index, wrap));
@@ -330,13 +334,12 @@ impl<V: Vendor> Nor<V> {
         if let Some(job) = ended {
             self.finish(core, &job);
         }
-        let innermost = self.busy.suspended().next_back().map(|job| job.target.operation());
-        if let Some(operation) = innermost.filter(|_| idle && shows_suspend) {
-            let flag = if operation == Some(Operation::Program) { program } else { erase };
-            if seen & flag.1 == 0 {
+        let innermost = self.busy.suspended().next_back().filter(|_| idle && shows_suspend);
+        if let Some(job) = innermost {
+            job.over.set(None);
+            if seen & self.sheet.suspend.flags[job.kind()].1 == 0 {
                 self.finish_suspended(core);
             }
-            self.perhaps_finished = false;
         }
         expected.map(|byte| byte | seen & flags)
     }

@@ -125,6 +125,10 @@ impl Registers {
     pub fn learn(&mut self, index: usize, seen: u8) -> Option<u8> {
         let (register, working) = (&self.layout[index], &mut self.working[index]);
         let wrong = working.conflicts(seen) & (register.volatile | register.lasting());
+        if seen == 0xFF && wrong == 0 {
+            // The board's pull-ups say as much when the chip does not answer.
+            return None;
+        }
         *working = Bits::known(seen);
         let same = if register.shadowed { register.one_time } else { register.lasting() };
         self.stored[index].write(same, seen);

@@ -104,8 +104,7 @@ pub(crate) struct Sheet<V: Vendor> {
     pub preamble: Option<(Field, u8)>,
     /// A write that protection refuses clears WEL.
     pub refusal_clears_wel: bool,
-    /// The one-byte device ID.
-    pub signature: u8,
+
     /// The datasheet prints the SFDP table, so a real chip's must match.
     pub sfdp_printed: bool,
     /// Address bits that must be 0, for the SFDP table and for the unique ID.

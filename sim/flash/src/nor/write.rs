@@ -8,18 +8,18 @@ use super::{Action, BLOCK, Command, Field, Guard, Order, Outcome, PAGE, Register
 use super::{Target, Vendor, WEL, overlap};
 use crate::mech::{BusyTime, Change};
 use crate::model::Core;
-use crate::spi::Data;
+use crate::spi::{Data, End};
 use crate::{Address, Operation, Rule, Time};
 
 /// What a write aims at, and what it would change.
 type Plan<Op> = (Target<Op>, Work<Op>);
 
 impl<V: Vendor> Nor<V> {
-    /// Carries out a command whose frame, begun at `start`, is whole.
-    pub fn execute(&mut self, core: &mut Core, now: Time, start: Time, command: &Command<V::Op>) {
+    /// Carries out a command whose frame is whole.
+    pub fn execute(&mut self, core: &mut Core, now: Time, end: &End, command: &Command<V::Op>) {
         let waits = &self.sheet.waits;
         match command.action {
-            Action::Read(_) => self.end_read(core, now),
+            Action::Read(_) => self.end_read(core, now, end.ones),
             Action::WriteEnable(on) => self.state.registers.set(WEL, on),
             Action::Qpi(on) => self.qpi = on,
             Action::OtpMode(on) => {
@@ -28,7 +28,7 @@ impl<V: Vendor> Nor<V> {
                     core.array.blur(&Change::Erase(0..self.state.size));
                 }
             }
-            Action::Suspend => self.suspend(core, now, start),
+            Action::Suspend => self.suspend(core, now, end.start),
             Action::Resume => self.resume(core, now),
             Action::Sleep => {
                 self.asleep = Some(true);
@@ -38,7 +38,11 @@ impl<V: Vendor> Nor<V> {
             Action::Reset if self.previous == Some(Action::ResetEnable) => {
                 self.reset(core, now, waits.reset, "the reset command");
             }
-            Action::Reset => core.report.transfer.accepted = false,
+            Action::Reset => {
+                core.report.transfer.accepted = false;
+                // Its enable may lie before the recording, and a reset can start AutoBoot.
+                self.framing_known &= self.previous.is_some() || core.config.starts_known();
+            }
             _ if command.data == Data::Read => {}
             Action::VolatileEnable | Action::ResetEnable | Action::Nothing => {}
             _ => core.report.transfer.accepted = self.write(core, now, command).is_some(),
@@ -84,17 +88,7 @@ impl<V: Vendor> Nor<V> {
             });
             return self.refuse(&target, needs_wel);
         }
-        let erasing = self.busy.suspended().next().map(|job| job.span.clone());
-        if let Target::Array(_, range) = &target
-            && let Some(span) = erasing.filter(|span| overlap(span, range))
-            && !self.perhaps_finished
-        {
-            let (at, source) = (Address(span.start), self.sheet.sources.suspend);
-            core.report.raise(now, Rule::Suspended, || {
-                format!(
-                    "the erase at {at} is suspended, so its cells cannot be programmed ({source})"
-                )
-            });
+        if self.hits_suspended_erase(core, now, &target) {
             return self.refuse(&target, needs_wel);
         }
         let enabled = wel.is_some() && (!command.needs_quad || self.quad().is_some());
@@ -114,6 +108,7 @@ impl<V: Vendor> Nor<V> {
             sure: Cell::new(enabled && guard == Guard::Open),
             suspends: !span.is_empty() && hurried.is_none(),
             clears_wel: needs_wel,
+            over: Cell::new(None),
             enabled,
             span,
             target,
@@ -125,6 +120,22 @@ impl<V: Vendor> Nor<V> {
             None => self.finish(core, &job),
         }
         Some(())
+    }
+
+    fn hits_suspended_erase(&mut self, core: &mut Core, now: Time, target: &Target<V::Op>) -> bool {
+        let Target::Array(_, range) = target else { return false };
+        let Some(job) = self.busy.suspended().find(|job| overlap(&job.span, range)) else {
+            return false;
+        };
+        if !job.surely_suspended() {
+            self.finish_suspended(core);
+            return false;
+        }
+        let (at, source) = (Address(job.span.start), self.sheet.sources.suspend);
+        core.report.raise(now, Rule::Suspended, || {
+            format!("the erase at {at} is suspended, so its cells cannot be programmed ({source})")
+        });
+        true
     }
 
     fn refuse(&mut self, target: &Target<V::Op>, needs_wel: bool) -> Option<()> {

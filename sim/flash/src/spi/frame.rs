@@ -138,6 +138,7 @@ impl Frame {
             }
             Phase::Dummy => {
                 self.dummy += 1;
+                self.ones &= cx.inputs.bus.line(0) == Level::High;
                 if self.dummy > BEFORE_PREAMBLE && self.format.data_width.rate == Rate::Double {
                     self.launch_preamble(cx);
                 }
@@ -214,7 +215,8 @@ impl Frame {
         self.shift = self.shift << lanes | u32::from(value);
         if self.phase == Phase::Command && cx.inputs.in_doubt() {
             let others = cx.inputs.low() & !self.lines;
-            self.strays += u8::from(self.others.replace(others).is_some_and(|old| old != others));
+            let moved = self.others.replace(others).is_some_and(|old| old != others);
+            self.strays += u8::from(moved || cx.inputs.valid() & 1 == 0);
         }
         if self.left == 0 {
             self.complete(cx);
@@ -275,7 +277,7 @@ impl Frame {
     fn take_opcode<C: Chip>(&mut self, cx: &mut Context<C>, opcode: u8) {
         self.enter(Phase::Ignore, self.width, 0);
         if self.strays > 1 {
-            // More lanes than one were in use, so this was no opcode.
+            // DQ0 was not driven, or not alone, so this was no opcode.
             return;
         }
         cx.core.report.transfer.opcode = Some(opcode);
@@ -434,7 +436,7 @@ impl Frame {
             }
         }
         // A modelling choice: a rescue sequence may outlast the dummy clocks without a fight.
-        if !self.ones || cx.inputs.host_oe.unwrap_or(0) & 1 == 0 {
+        if !self.ones || cx.inputs.host_oe.unwrap_or(0) & lines == 0 {
             cx.core.out.data(cx.now, self.format.launch, beat, lines);
         }
     }

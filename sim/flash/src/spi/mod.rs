@@ -188,6 +188,8 @@ pub(crate) struct End {
     pub clocks: u64,
     /// The chip gave a format, and the frame ended where that allows: the command may run.
     pub whole: bool,
+    /// Every bit was 1. Lines other than DQ0 may have floated.
+    pub ones: bool,
     /// It was one of the format's rescue frames.
     pub rescue: bool,
     /// The opening was no guess, or has been borne out.

@@ -261,7 +261,7 @@ impl<C: Chip> Wire<C> {
     /// Returns whether the frame was a command other than a read.
     fn end_command(&mut self, core: &mut Core, now: Time, held: bool) -> bool {
         let whole = self.frame.close(context!(self, core, now), held);
-        let Frame { start, clocks, ref format, .. } = self.frame;
+        let Frame { start, clocks, ones, ref format, .. } = self.frame;
         if let Some(window) = self.ac.write_protect.as_ref().filter(|_| whole && format.guarded) {
             let setup = self.wp_moved.map_or(Time::MAX, |moved| start - moved);
             let what = "before a status write, WP# is set up for";
@@ -271,7 +271,8 @@ impl<C: Chip> Wire<C> {
         let (sure, write_protect) = (!self.inputs.in_doubt(), self.write_protect);
         if clocks > 0 {
             let rescue = self.frame.is_rescue();
-            self.chip.end(core, now, &End { start, clocks, whole, rescue, sure, write_protect });
+            let end = End { start, clocks, whole, ones, rescue, sure, write_protect };
+            self.chip.end(core, now, &end);
             self.roles = self.chip.roles();
         }
         whole && sure && format.data != Data::Read
@@ -347,6 +348,7 @@ impl<C: Chip> Wire<C> {
     /// The command is known. A listener that does not know DQ3's use takes it for HOLD# if it is
     /// high now and falls later.
     fn allow_hold(&mut self) {
+        self.roles = self.chip.roles();
         let high = self.inputs.bus.line(3) == Level::High;
         self.holdable = self.frame.format.hold && (self.holdable || high);
     }

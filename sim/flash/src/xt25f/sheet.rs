@@ -165,7 +165,7 @@ pub(crate) fn parts() -> Vec<Part> {
         busy_mirror: None,
         preamble: None,
         refusal_clears_wel: false,
-        signature: 0x14,
+
         sfdp_printed: false,
         reserved_address: [0xFF_FF00, 0],
         otp: Otp { regions: 3, region_size: 1024, page_size: 1024, wraps: true },

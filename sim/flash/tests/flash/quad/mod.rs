@@ -1,6 +1,18 @@
 //! MX25L12845G, IS25LP/WP and XT25F16F. Every expected value is a literal from a datasheet.
 
+mod arbitrary;
 mod array;
+mod faults;
+mod field;
+mod is25p;
+mod listening;
+mod mx25l;
+mod scenario;
+mod sfdp;
+mod states;
+mod timing;
+mod walk;
+mod xt25f;
 
 use xspi_flash::Corner;
 
@@ -27,5 +39,13 @@ fn counting_at(part: &str, corner: Corner) -> Host {
     let mut host = Host::at_corner(part, corner);
     host.device.load(0x100, &(0..=255).collect::<Vec<u8>>()).unwrap();
     host.run(quad_enable(part));
+    host
+}
+
+/// Plays a [scenario](scenario) on a part as delivered, and returns the host for more.
+#[track_caller]
+fn play(part: &str, steps: &str) -> Host {
+    let mut host = Host::new(part);
+    host.play(steps);
     host
 }

@@ -1,0 +1,209 @@
+//! A device that follows a recording, from power-up or from anywhere.
+
+use xspi_flash::{Bus, Config, Corner, Protocol, Rule, Start, Time, Violation};
+
+use super::array::READS;
+use super::{FAMILIES, LP, MX, XT, counting, counting_at, play, quad_enable};
+use crate::spi_host::Host;
+
+fn unknown(protocol: Option<Protocol>) -> Config {
+    Config { start: Start::Unknown { protocol }, seed: 99, ..Config::default() }
+}
+
+/// The rules that a listener raises, joining at `from` with everything unknown.
+fn rules_from(host: &Host, from: Time) -> Vec<Rule> {
+    host.replay(from, unknown(None)).1.iter().map(|violation| violation.rule).collect()
+}
+
+#[track_caller]
+fn assert_quiet(violations: &[Violation], context: &str) {
+    let text: Vec<_> = violations.iter().map(ToString::to_string).collect();
+    assert!(text.is_empty(), "{context}:\n{}", text.join("\n"));
+}
+
+/// A legal session that visits every special state of the part.
+fn session(part: &str) -> Host {
+    let (suspend, resume) = if part == XT { ("75", "7A") } else { ("B0", "30") };
+    let own = match part {
+        MX => "06; 01 write 40 C0; 1S-4S-4S EB addr 000200 mode 00 dummy 8 read 4; 15 read 1; 2B read 1
+               C0 write 00; 1S-4S-4S EB addr 000206 mode 00 dummy 8 read 12; C0 write 10
+               B1; 06; 02 addr 000000 write 77; 03 addr 000000 read 2; C1; 03 addr 000000 read 2
+               06; 68; 06; 98; 06; E1 addr 00010000 write FF; E0 addr 00010000 read 1; 06; 20 addr 000000",
+        LP => "C0 write 44; 03 addr 000206 read 20; 0B addr 000200 dummy 8 read 12; 61 read 1; C0 write 00
+               06; 62 addr 000000 write 77; 68 addr 000000 dummy 8 read 2; 4B addr 000000 dummy 8 read 17
+               06; 01 write 00; 03 addr 0002 hold 2 00 read 1 hold 3 read 2; 06; 15 write 01 02 00 00",
+        _ => "50; 11 write 01; 1S-4S-4S EB addr 000200 mode 00 dummy 8 read 4; 15 read 1; 35 read 1
+              06; 42 addr 001000 write 77; 48 addr 001000 dummy 8 read 2; 4B dummy 32 read 17
+              06; 31 write 00; 03 addr 0002 hold 2 00 read 1 hold 3 read 2",
+    };
+    let qpi = "35; use 4S-4S-4S; 06; 02 addr 000300 write 5A; 05 read 1; 06; 20 addr 001110
+               EB addr 000300 mode 00 dummy 4 read 2; F5; use 1S-1S-1S";
+    let boot = if part == LP { "dummy 8 read 4" } else { "" };
+    let unlock = if part == MX { "06; 98" } else { "" };
+    play(part, &format!(
+        "9F read 3; {}; 06; 02 addr 000200 write 10 21 32 43 54 65 76 87 98 A9 &; 05 read 2; settle; 05 read 1
+         03 addr 000200 read 20; 0B addr 000204 dummy 8 read 4; {}
+         1S-4S-4S EB addr 000200 mode A5 dummy 4 read 4; 1S-4S-4S - addr 000204 mode A5 dummy 4 read 4
+         1S-4S-4S - addr 020000 mode A5 dummy 4 read 4; FF; 03 addr 000300 read 2
+         06; 20 addr 001000 &; 05 read 1; {suspend}; 05 read 1; 03 addr 000200 read 4; {resume} &; 05 read 1; settle
+         06; 02 addr 001000 write 01 02 &; wait 390; {suspend}; settle; 03 addr 000200 read 1; {resume}; 03 addr 001000 read 3
+         B9; wait 10; AB; wait 30; 05 read 1; {own}; 03 addr 000200 read 4
+         06; 66; 99; wait 40; {boot}; 05 read 1; {unlock}; 06; C7; 03 addr 000200 read 4",
+        quad_enable(part),
+        if part == XT { "" } else { qpi },
+    ))
+}
+
+#[test]
+fn a_listener_that_joins_at_any_moment_raises_nothing() {
+    for part in FAMILIES {
+        let mut host = session(part);
+        let moments: Vec<_> = host
+            .transfers
+            .iter()
+            .flat_map(|it| [it.start - Time::ns(50), (it.start + it.end) / 2])
+            .collect();
+        for as_analyser in [false, true] {
+            // A logic analyser sees neither who drives a line nor whether anyone does.
+            for (_, pins) in host.recording.iter_mut().filter(|_| as_analyser) {
+                (pins.dq, pins.host_oe) =
+                    (Bus::driven(pins.dq.value | pins.dq.floating, 0x0F), None);
+            }
+            for &from in &moments {
+                assert_quiet(&host.replay(from, unknown(None)).1, &format!("{part} from {from}"));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_listener_from_power_up_reports_the_same_transfers() {
+    for part in FAMILIES {
+        let host = session(part);
+        let (transfers, violations) =
+            host.replay(Time::ZERO, Config { start: Start::Ready, seed: 99, ..Config::default() });
+        assert_quiet(&violations, part);
+        assert_eq!(transfers.len(), host.transfers.len());
+        transfers.iter().zip(&host.transfers).for_each(|(heard, sent)| assert_eq!(heard, sent));
+    }
+}
+
+#[test]
+fn a_listener_finds_the_data_of_every_read_at_its_top_speed() {
+    let fastest = (MX, "06; 01 write 40 C0; mhz 84; 1S-4D-4D ED addr 000141 mode FF dummy 9", 25);
+    for &(part, read, mhz) in READS.iter().chain([&fastest]) {
+        for corner in [Corner::Min, Corner::Typ, Corner::Max] {
+            let mut host = counting_at(part, corner);
+            host.play(&format!("mhz {mhz}; {read} read 3"));
+            let (transfers, violations) = host.replay(Time::ZERO, unknown(None));
+            assert_quiet(&violations, read);
+            assert_eq!(
+                transfers.last().unwrap().read,
+                [0x41, 0x42, 0x43],
+                "{part} {read} {corner:?}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_listener_told_of_qpi_decodes_it() {
+    for part in [MX, LP] {
+        let mut host = counting(part);
+        host.play("35; use 4S-4S-4S; EB addr 000141 mode A5 dummy 4 read 2");
+        let from = host.now - Time::ns(50);
+        host.play(
+            "- addr 020141 mode A5 dummy 4 read 2; - addr 060141 mode 00 dummy 4 read 2
+            04; 20 addr 000000 ! no-write-enable",
+        );
+        let (transfers, violations) = host.replay(from, unknown(Some(Protocol::Qpi)));
+        assert_eq!(
+            transfers.last(),
+            Some(&xspi_flash::Transfer { number: 4, ..host.last().clone() })
+        );
+        assert_eq!(violations.iter().map(|it| it.rule).collect::<Vec<_>>(), [Rule::NoWriteEnable]);
+    }
+}
+
+#[test]
+fn a_rule_is_raised_only_once_the_state_behind_it_has_been_seen() {
+    for part in FAMILIES {
+        let status = if part == XT { "35 read 1" } else { "05 read 1" };
+        for (shows, mistake, rule) in [
+            ("05 read 1", "20 addr 000000", Rule::NoWriteEnable),
+            (
+                &format!("05 read 1; {status}"),
+                "1S-1S-4S 6B addr 000000 dummy 8 read 1",
+                Rule::QuadDisabled,
+            ),
+            ("06; 20 addr 000000 &", "9F read 1", Rule::Busy),
+            ("B9; wait 10", "05 read 1", Rule::PowerDown),
+        ] {
+            let mut host = play(part, shows);
+            let from = host.now - Time::ns(50);
+            host.breaks(mistake, rule);
+            assert_eq!(rules_from(&host, Time::ZERO), [rule], "{part}");
+            assert_eq!(rules_from(&host, from), [], "{part}");
+        }
+    }
+}
+
+#[test]
+fn a_byte_once_known_must_read_the_same() {
+    for part in FAMILIES {
+        let mut host = counting(part);
+        host.play("03 addr 000100 read 128");
+        host.device.flip(host.now, 0x16A, 0).unwrap();
+        let from = host.now - Time::ns(50);
+        host.play("03 addr 000160 read 16");
+        let (_, violations) = host.replay(Time::ZERO, unknown(None));
+        assert_eq!(violations.len(), 1, "{part}: {violations:?}");
+        assert_eq!(violations[0].message, "the byte at 0x0000_016A reads 6Bh, but should be 6Ah");
+        assert_eq!(rules_from(&host, from), []);
+    }
+}
+
+#[test]
+fn a_write_counts_once_the_chip_has_been_seen_busy_with_it() {
+    for part in FAMILIES {
+        let mut host = play(part, "fail erase; 06; 20 addr 000000 &; 05 read 1; settle; 05 read 1");
+        host.play("03 addr 000000 read 4");
+        assert_eq!(rules_from(&host, Time::ZERO), [Rule::DataMismatch]);
+        // Here protection from before the recording has kept the chip from it.
+        let mut host = counting(part);
+        host.play(if part == MX { "06; 01 write 3C" } else { "06; 01 write 1C" });
+        let from = host.now - Time::ns(50);
+        host.play("06; 20 addr 000000 ! protected; 05 read 1; 03 addr 000141 read 1 -> 41");
+        assert_eq!(rules_from(&host, from), []);
+    }
+}
+
+#[test]
+fn a_listener_follows_a_chip_that_is_faster_or_slower_than_typical() {
+    for part in FAMILIES {
+        let quick = Config { start: Start::Ready, busy_divisor: 100, ..Config::default() };
+        for mut host in [Host::with(part, quick), Host::at_corner(part, Corner::Max)] {
+            host.play("06; 20 addr 000000 &; 05 read 1; wait 100000; 05 read 1; settle; 05 read 1 -> 00; 9F read 3");
+            assert_eq!(rules_from(&host, Time::ZERO), []);
+        }
+    }
+}
+
+#[test]
+fn another_chip_is_told_by_its_id() {
+    let mut host = play(XT, "9F read 3");
+    host.device = Host::new(MX).device;
+    let (_, violations) = host.replay(Time::ZERO, unknown(None));
+    assert_eq!(violations[0].message, "byte 0 of the ID reads 0Bh, but should be C2h");
+}
+
+#[test]
+fn timing_finer_than_the_recording_is_not_judged() {
+    let mut host = Host::new(XT);
+    host.timing.cs_setup = Some(Time::ns(2));
+    host.breaks("06", Rule::CsSetup);
+    for (resolution, count) in [(2_999, 1), (3_000, 0)] {
+        let config = Config { resolution: Time::ps(resolution), ..unknown(None) };
+        assert_eq!(host.replay(Time::ZERO, config).1.len(), count);
+    }
+}

@@ -1,0 +1,257 @@
+//! What all three families refuse, and in which state.
+
+use xspi_flash::{Level, Rule, Time};
+
+use super::{FAMILIES, LP, MX, XT, counting, play};
+use crate::spi_host::Host;
+
+#[test]
+fn a_write_without_write_enable_is_ignored() {
+    for part in FAMILIES {
+        let mut host = counting(part);
+        for write in
+            ["02 addr 000141 write 00", "20 addr 000000", "D8 addr 000000", "C7", "01 write 1C"]
+        {
+            host.play(&format!("{write} ! no-write-enable; cells 000141 -> 41"));
+            assert_eq!(host.device.busy_until(), None);
+        }
+    }
+}
+
+#[test]
+fn a_write_is_dropped_unless_its_frame_ends_in_the_right_place() {
+    for part in FAMILIES {
+        let mut host =
+            play(part, "06 clocks 1 0C ! frame-length; 06 00 ! frame-length; 05 read 1 -> 00; 06");
+        for (frame, cause) in [
+            ("clocks 7 0C", "inside the opcode"),
+            ("20 addr 0000", "takes 3 bytes"),
+            ("20 addr 00000000", "8 more than"),
+            ("02 addr 000000", "at least 1"),
+            ("02 addr 000000 write 00 clocks 7 0C", "7 bit(s) into a data byte"),
+            ("01 write 1C 00 00", "with 3 data byte(s)"),
+            ("03 addr 0000", "inside the address"),
+        ] {
+            let message = host.breaks(frame, Rule::FrameLength);
+            assert!(message.contains(cause), "{message}");
+            assert!(!host.last().accepted);
+            host.play("05 read 1 -> 02; cells 000000 -> FF");
+        }
+    }
+}
+
+#[test]
+fn a_read_may_end_anywhere_after_its_address() {
+    for part in FAMILIES {
+        let mut host = counting(part);
+        host.play("0B addr 000141 dummy 3; 0B addr 000141 dummy 8 read 1 dummy 7");
+        assert_eq!(host.last().read, [0x41]);
+    }
+}
+
+#[test]
+fn quad_commands_need_the_quad_enable_bit() {
+    for part in FAMILIES {
+        let program = if part == MX { "1S-4S-4S 38" } else { "1S-1S-4S 32" };
+        play(
+            part,
+            &format!(
+                "1S-1S-4S 6B addr 000000 dummy 8 read 1 ! quad-disabled
+             1S-4S-4S EB addr 000000 mode 00 dummy 4 read 1 ! quad-disabled
+             06; {program} addr 000000 write 00 ! quad-disabled; cells 000000 -> FF"
+            ),
+        );
+    }
+}
+
+#[test]
+fn qpi_needs_no_quad_enable_bit_and_ends_with_any_reset() {
+    for part in [MX, LP] {
+        for leave in ["66; 99; wait 40", "reset", "power-cycle"] {
+            play(
+                part,
+                &format!(
+                    "35; use 4S-4S-4S; 06; 02 addr 000000 write 12; 05 read 1 -> 00
+                 EB addr 000000 mode 00 dummy 4 read 1 -> 12
+                 03 addr 000000 ! unknown-opcode
+                 {leave}; use 1S-1S-1S; F5 ! unknown-opcode; 03 addr 000000 read 1 -> 12"
+                ),
+            );
+        }
+    }
+}
+
+#[test]
+fn all_ones_frames_are_legal_in_every_mode() {
+    for part in FAMILIES {
+        let mut host = counting(part);
+        let mut modes = vec!["", "B9; wait 10", "06; C7 &"];
+        modes.extend((part != XT).then_some("35"));
+        for mode in modes {
+            host.play(&format!(
+                "{mode}; FF; FF FF; clocks 1 FF; clocks 5 FF; clocks 33 FF; power-cycle"
+            ));
+        }
+    }
+}
+
+#[test]
+fn a_continuous_read_takes_no_opcode_until_its_mode_bits_end_it() {
+    for (part, read, stay, leave, dummy) in [
+        (MX, "1S-4S-4S EB", ["A5", "5A", "F0", "0F"], ["FF", "00", "AA", "A4"], 4),
+        (MX, "1S-4D-4D ED", ["A5", "5A", "F0", "0F"], ["FF", "00", "55", "25"], 5),
+        (LP, "1S-4S-4S EB", ["A0", "A5", "AA", "AF"], ["FF", "00", "5A", "20"], 4),
+        (LP, "1S-2S-2S BB", ["A0", "A5", "AA", "AF"], ["FF", "00", "5A", "20"], 0),
+        (LP, "1S-2D-2D BD", ["A0", "A5", "AA", "AF"], ["FF", "00", "5A", "20"], 2),
+        (LP, "1S-4D-4D ED", ["A0", "A5", "AA", "AF"], ["FF", "00", "5A", "20"], 5),
+        (XT, "1S-4S-4S EB", ["20", "A5", "6F", "E0"], ["FF", "00", "5A", "30"], 4),
+        (XT, "1S-2S-2S BB", ["20", "A5", "6F", "E0"], ["FF", "00", "5A", "30"], 0),
+    ] {
+        let (mut host, widths) = (counting(part), &read[..8]);
+        for (stay, leave) in stay.into_iter().zip(leave) {
+            let start = format!("{read} addr 000110 mode {stay} dummy {dummy} read 1 -> 10");
+            let next =
+                |mode| format!("{widths} - addr 000120 mode {mode} dummy {dummy} read 1 -> 20");
+            host.play(&format!("{start}; {}; {}", next(stay), next(leave)));
+            assert_eq!((host.last().opcode, host.last().address), (None, Some(0x120)));
+            // One byte of ones on DQ0 ends a quad read; a dual one needs two.
+            let shortest = if widths.ends_with("2S") { "FF FF" } else { "FF" };
+            for rescue in [shortest, "FF FF FF FF", "clocks 16 FF"] {
+                host.play(&format!("{start}; {rescue}; 03 addr 000130 read 1 -> 30"));
+            }
+        }
+    }
+}
+
+#[test]
+fn a_busy_chip_answers_only_its_status() {
+    for (part, allowed) in [
+        (MX, "05 read 1 -> 03; 15 read 1 -> 00; 2B read 1 -> 00"),
+        (LP, "05 read 1 -> 03; 48 read 1 -> 00; 81 read 1 -> F1"),
+        (XT, "05 read 1 -> 03; 35 read 1 -> 00; 15 read 1 -> 40"),
+    ] {
+        play(
+            part,
+            &format!(
+                "06; 20 addr 000000 &; {allowed}
+             9F read 1 -> FF ! busy; 03 addr 010000 read 1 ! busy; 04 ! busy; B9 ! busy; AB ! busy
+             02 addr 010000 write 00 ! busy; settle; cells 010000 -> FF; 05 read 1 -> 00"
+            ),
+        );
+    }
+}
+
+#[test]
+fn a_suspended_erase_leaves_the_rest_of_the_array_readable() {
+    for (part, suspend, resume) in [(MX, "B0", "30"), (LP, "75", "7A"), (XT, "75", "7A")] {
+        let mut host = counting(part);
+        host.play(&format!(
+            "06; 20 addr 001000 &; wait 10000; {suspend}; 03 addr 000FFE read 2 -> FF FF"
+        ));
+        host.play("03 addr 000FFE read 3 ! suspended; 03 addr 002000 read 1 -> FF; 03 addr 001000 read 4 ! suspended");
+        assert_ne!(host.last().read, [0xFF; 4]);
+        host.play("06; 20 addr 000000 ! suspended; 01 write 00 ! suspended; wait 1000000");
+        host.play(&format!("{resume} &"));
+        // What is left of tSE, after 10 ms and the suspend latency.
+        let left = host.device.busy_until().unwrap() - host.now;
+        let expected = Time::ms(if part == MX {
+            20
+        } else if part == LP {
+            60
+        } else {
+            35
+        });
+        assert!(left < expected && left > expected - Time::us(102), "{part}: {left}");
+        host.play("settle; 03 addr 001000 read 4 -> FF FF FF FF; cells 000141 -> 41");
+    }
+}
+
+#[test]
+fn suspend_and_resume_do_nothing_while_idle_and_a_chip_erase_goes_on() {
+    for (part, suspend, resume) in [(MX, "B0", "30"), (LP, "75", "7A"), (XT, "75", "7A")] {
+        play(
+            part,
+            &format!(
+                "{suspend}; {resume}; 05 read 1 -> 00; 06; C7 &; {suspend} ! busy; wait 200; 05 read 1 -> 03"
+            ),
+        );
+    }
+}
+
+#[test]
+fn deep_power_down_ends_with_a_wake_up_or_a_power_cycle() {
+    for part in FAMILIES {
+        let mut host = play(part, "B9; 05 read 1 -> FF ! power-down; wait 10; 06 ! power-down");
+        host.play(
+            "AB; wait 30; 05 read 1 -> 00; B9; power-cycle; 05 read 1 -> 00; AB; 05 read 1 -> 00",
+        );
+    }
+    for part in [MX, XT] {
+        play(part, "B9; wait 10; 66; 99; wait 40; 05 read 1 -> 00");
+    }
+    play(LP, "B9; wait 10; 66 ! power-down; reset; 05 read 1 -> 00");
+}
+
+#[test]
+fn a_reset_must_follow_its_enable_at_once() {
+    for part in FAMILIES {
+        play(part, "06; 99; 66; 05 read 1; 99; 05 read 1 -> 02; 66; 99; wait 40; 05 read 1 -> 00");
+    }
+}
+
+#[test]
+fn hold_pauses_any_phase_and_releases_the_output() {
+    for part in [LP, XT] {
+        let mut host =
+            play(part, "06; 02 addr 0001 hold 3 00 write 12 hold 1 34; cells 000100 -> 12 34");
+        host.play("0B addr 000100 dummy 4 hold 2 dummy 4 read 1 hold 5 read 1 -> 12 34");
+        let end = host.last().end;
+        assert_eq!(host.outputs_at(end - Time::ns(450)).dq.floating, 0xFF);
+        // Chip select rising under HOLD# drops the command.
+        host.timing.cs_hold = Some(Time::ns(22));
+        let message = host.breaks("06 hold 1", Rule::FrameLength);
+        assert!(message.contains("HOLD#"), "{message}");
+        host.timing.cs_hold = None;
+        host.play("05 read 1 -> 00");
+    }
+}
+
+#[test]
+fn with_quad_enabled_the_fourth_line_is_only_data() {
+    for part in [MX, "MX25L12845GM2I-08G", LP, XT] {
+        let mut host = counting(part);
+        host.set(|drive| drive.low = 0x0C);
+        host.play("06; 01 write C0; 06; 01 write 40; 03 addr 000141 read 1 -> 41");
+    }
+}
+
+#[test]
+fn lines_that_the_flash_samples_must_be_driven() {
+    for part in FAMILIES {
+        let message = Host::new(part).breaks("03 dummy 24 read 1", Rule::Undriven);
+        assert!(message.contains("DQ0 floating when sampled in the address phase"), "{message}");
+
+        let mut host = Host::new(part);
+        host.after(Time::ns(505), |drive| drive.pins.sck = Level::Unknown);
+        assert!(host.breaks("9F read 1", Rule::Undriven).contains("the clock is unknown"));
+
+        host.set(|drive| drive.pins.cs_n = Level::Floating);
+        host.raised(&[]);
+        host.set(|drive| drive.pins.sck = Level::High);
+        assert!(host.raised(&[Rule::Undriven]).contains("chip select floats"));
+    }
+    for (part, needs_level) in [(MX, false), ("MX25L12845GZNI-10G", true), (LP, true), (XT, true)] {
+        let mut host = Host::new(part);
+        host.set(|drive| drive.pull_ups = 0);
+        host.play(if needs_level { "06 ! undriven" } else { "06" });
+    }
+}
+
+#[test]
+fn the_part_takes_no_command_while_reset_is_low() {
+    let mut host = Host::new(MX);
+    host.set(|drive| drive.pins.reset_n = Level::Low);
+    host.play("9F read 1 -> FF ! not-ready");
+    // The XT25F16F has no such pin.
+    play(XT, "06; reset; 05 read 1 -> 02");
+}
