@@ -10,7 +10,7 @@ use super::trace::{Instant, Trace};
 /// In pixels: the names on the left, a usual half period of the clock, and a break.
 const LEFT: f64 = 76.0;
 const EDGE: f64 = 17.0;
-const BREAK: f64 = 40.0;
+const BREAK: f64 = 60.0;
 /// The longest stretch that is drawn to scale.
 const LONGEST: f64 = 8.0 * EDGE;
 const TOP: f64 = 26.0;

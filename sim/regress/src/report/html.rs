@@ -13,6 +13,9 @@ use crate::results::{Cell, Header, PointCoverage, Summary, Totals};
 /// How many holes of one entry in the test plan are named.
 const HOLES_NAMED: usize = 300;
 
+/// Up to this many parts leave room in the matrix for what each test does.
+const FEW_PARTS: usize = 6;
+
 /// Whatever a message holds, the page can load nothing.
 const POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
@@ -101,6 +104,7 @@ fn matrix(summary: &Summary) -> Markup {
                         (result_cell(summary, cell.unwrap_or(&Cell::default())))
                     } @else { td {} }
                 }
+                @if parts.len() <= FEW_PARTS { td.quiet { (test.description) } }
             } } }
         } }
     }
