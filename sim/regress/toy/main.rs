@@ -92,6 +92,9 @@ fn registry() -> Registry {
         Test::new("pins", "Programs without a write enable.", pins),
         Test::new("quiet_pins", "Sends one legal frame.", quiet_pins),
         Test::new("random", "Executes a list of operations.", random),
+        Test::new("jams", "Fails as `random` does, with no operations.", |_| {
+            bail!("the door jams")
+        }),
         Test::new("hangs", "Never returns.", hangs),
         Test::new("markup", MARKUP, |_| bail!("{MARKUP}")),
         Test::new("panics", "Panics.", |_| panic!("out of cheese")),

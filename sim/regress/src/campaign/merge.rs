@@ -195,12 +195,17 @@ impl Input {
         copy().inspect_err(warn).ok()
     }
 
-    /// Gives a group what this shard has found out about its example.
+    /// Gives a group what this shard has found out about the runs that stand for it.
     fn lend_evidence(&self, group: &mut Group, out: &Path) {
         let mut groups = self.totals.groups.iter();
-        let Some(ours) = groups.find(|ours| ours.example.key == group.example.key) else { return };
-        group.evidence = ours.evidence.clone();
-        group.evidence.shrunk = group.evidence.shrunk.take().and_then(|mut shrunk| {
+        let Some(ours) = groups.find(|ours| ours.cause == group.cause) else { return };
+        if ours.example.key == group.example.key {
+            group.evidence = ours.evidence.clone();
+        }
+        if ours.to_shrink().is_none() || ours.to_shrink() != group.to_shrink() {
+            return;
+        }
+        group.shrunk = ours.shrunk.clone().and_then(|mut shrunk| {
             shrunk.file = self.copy(&shrunk.file, "replays", out)?;
             shrunk.waves = shrunk.waves.and_then(|file| self.copy(&file, "waves", out));
             let file = report::path_from_here(out, &shrunk.file);

@@ -47,7 +47,7 @@ fn group(folder: &Path, group: &Group) -> String {
     let mut example = group.example.clone();
     example.waves = example.waves.map(|file| path_from_here(folder, &file));
     let mut lines = vec![example.to_string()];
-    if let Some(shrunk) = &group.evidence.shrunk {
+    if let Some(shrunk) = &group.shrunk {
         let (repro, left, from) = (&shrunk.repro, shrunk.operations.len(), shrunk.from);
         lines.push(format!("  short  {repro}  # {left} of {from} operations"));
     }

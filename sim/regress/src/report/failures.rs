@@ -76,8 +76,11 @@ fn body(folder: &Path, group: &Group, failure: &Violation) -> Markup {
             @if let Some(file) = &example.waves { (waves(folder, file)) }
         }
         @if let Some(trace) = &evidence.diagram { (diagram(trace, failure.rule.name())) }
-        @if let Some(shrunk) = &evidence.shrunk {
-            h3 { "Shrunk to " (shrunk.operations.len()) " of " (plural(shrunk.from as u64, "operation")) }
+        @if let Some(shrunk) = &group.shrunk {
+            h3 {
+                @if let Some(key) = group.to_shrink() { (key) ", " }
+                "shrunk to " (shrunk.operations.len()) " of " (plural(shrunk.from as u64, "operation"))
+            }
             ol.operations { @for operation in shrunk.operations.iter().take(OPERATIONS) {
                 li { (operation.chars().take(300).collect::<String>()) }
             } }

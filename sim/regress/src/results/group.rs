@@ -37,6 +37,9 @@ pub(crate) struct Group {
     pub members: BTreeSet<RunKey>,
     /// The shortest.
     pub example: Record,
+    /// The shortest that has a list of operations.
+    pub random: Option<Record>,
+    pub shrunk: Option<Shrunk>,
     #[serde(flatten)]
     pub evidence: Evidence,
 }
@@ -48,7 +51,6 @@ pub(crate) struct Evidence {
     pub output: String,
     pub ending: Ending,
     pub diagram: Option<Trace>,
-    pub shrunk: Option<Shrunk>,
     /// What went wrong in gathering the rest, such as a replay that went another way.
     pub notes: Vec<String>,
 }
@@ -62,6 +64,8 @@ impl Group {
             parts: BTreeSet::new(),
             members: BTreeSet::new(),
             example: record.clone(),
+            random: None,
+            shrunk: None,
             evidence: Evidence::of(detail),
         }
     }
@@ -71,9 +75,10 @@ impl Group {
         matches!(self.evidence.ending, Ending::Returned | Ending::Crashed)
     }
 
-    /// A crash leaves no word of whether its test was a random one.
-    pub fn may_have_operations(&self) -> bool {
-        self.example.operations.is_some() || self.evidence.ending == Ending::Crashed
+    /// The run to shrink. A crash leaves no word of whether its test was a random one.
+    pub fn to_shrink(&self) -> Option<&RunKey> {
+        let crashed = (self.evidence.ending == Ending::Crashed).then_some(&self.example);
+        self.random.as_ref().or(crashed).map(|record| &record.key)
     }
 
     /// Adds a failure. The result does not depend on the order in which they come.
@@ -86,7 +91,11 @@ impl Group {
             self.members.pop_last();
         }
         let length = |run: &Record| (run.clocks, run.transfers, run.sim_time_ps, run.key.clone());
-        if length(record) < length(&self.example) {
+        let is_shorter = |other: &Record| length(record) < length(other);
+        if record.operations.is_some() && self.random.as_ref().is_none_or(is_shorter) {
+            self.random = Some(record.clone());
+        }
+        if is_shorter(&self.example) {
             (self.example, self.evidence) = (record.clone(), Evidence::of(detail));
         }
     }

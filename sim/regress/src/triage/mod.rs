@@ -43,14 +43,14 @@ impl Triage<'_> {
         }
 
         let deadline = Instant::now() + self.shrink_time;
-        groups.retain(|group| group.may_have_operations());
+        groups.retain(|group| group.to_shrink().is_some());
         let count = groups.len();
         for (index, group) in groups.into_iter().enumerate() {
             let left = deadline.saturating_duration_since(Instant::now());
             if !left.is_zero() {
                 let share = left / (count - index).min(4) as u32;
                 let with_waves = self.output.waves != Waves::Never && index < self.max_replays;
-                group.evidence.shrunk = self.shrink(program, group, share, with_waves)?;
+                group.shrunk = self.shrink(program, group, share, with_waves)?;
             }
         }
         Ok(())
@@ -117,7 +117,7 @@ impl Triage<'_> {
         Ok(())
     }
 
-    /// Finds and saves a short list of operations that fails as the group's example does.
+    /// Finds and saves a short list of operations that fails as the group does.
     fn shrink(
         &mut self,
         program: &str,
@@ -125,7 +125,8 @@ impl Triage<'_> {
         time: Duration,
         with_waves: bool,
     ) -> Result<Option<Shrunk>> {
-        let (key, deadline) = (&group.example.key, Instant::now() + time);
+        let Some(key) = group.to_shrink() else { return Ok(None) };
+        let deadline = Instant::now() + time;
         let base = self.replay(key, None);
         let job = |operations| Job { operations, ..base.clone() };
         let whole = match &base.operations {

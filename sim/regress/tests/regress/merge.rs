@@ -32,7 +32,7 @@ fn shards(folder: &Folder, run: &str, count: u32) {
 #[test]
 fn shards_add_up_to_exactly_the_unsharded_run() {
     let folder = Folder::new();
-    let run = "run passes thirds random pins --seed 2 --seeds 5 --max-waves 99";
+    let run = "run passes thirds random jams pins --seed 2 --seeds 5 --max-waves 99";
     folder.toy(&format!("{run} --out whole")).exits(1);
     shards(&folder, run, 3);
     folder.toy("merge s3 s1 s2/results.json --out joined").exits(1).prints("(3 causes)");

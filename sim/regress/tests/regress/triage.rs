@@ -35,6 +35,8 @@ fn a_random_test_shrinks_to_what_fails_in_the_same_way() {
         .prints("the door jams")
         .prints("--seed 9 --corner min");
 
+    folder.toy("run jams random").exits(1).prints("FAIL jams").prints("2 of 100 operations");
+
     folder.toy("run random --shrink-time 0").exits(1);
     assert!(folder.results("out")["groups"][0]["shrunk"].is_null());
 }
