@@ -18,6 +18,7 @@
 //! `xspi-verilate` generates the [`Model`] of a design, and from a list of its pins the [`Dut`].
 
 mod board;
+mod check;
 mod delay;
 mod dut;
 mod sim;
