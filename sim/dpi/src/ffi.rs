@@ -1,0 +1,192 @@
+//! The functions of `include/xspi_dpi.h`, which documents them.
+//!
+//! Each asks of its caller what DPI guarantees: a handle is null or a live result of
+//! `xspi_flash_create` that no other thread is using, a string is null or ends in a NUL, and any
+//! other pointer is null or valid. The safety comments below call this the contract.
+
+use std::borrow::Cow;
+use std::ffi::{CStr, CString, c_char};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use xspi_flash::Time;
+
+use crate::flash::Flash;
+use crate::log::{Kind, Log};
+use crate::pins::{Nets, OUT_MESSAGE};
+use crate::settings::{Flags, Settings};
+
+/// What a `chandle` points to.
+#[derive(Default)]
+struct Handle {
+    /// None once it cannot go on.
+    flash: Option<Flash>,
+    log: Log,
+    /// The last message handed out.
+    text: CString,
+}
+
+impl Handle {
+    /// Runs `action`, and turns its failure or panic into a fatal message.
+    fn guard<T>(&mut self, action: impl FnOnce(&mut Self) -> Result<T, String>) -> Option<T> {
+        let outcome = catch_unwind(AssertUnwindSafe(|| action(self))).unwrap_or_else(|panic| {
+            self.flash = None;
+            let text = panic.downcast_ref::<String>().map(String::as_str);
+            let text = text.or(panic.downcast_ref::<&str>().copied()).unwrap_or("no message");
+            Err(format!("internal error in the flash model: {text}"))
+        });
+        outcome.map_err(|reason| self.log.say(Kind::Fatal, reason)).ok()
+    }
+
+    /// The same, if the flash is still running.
+    fn with<T: Default>(
+        &mut self,
+        action: impl FnOnce(&mut Flash, &mut Log) -> Result<T, String>,
+    ) -> T {
+        let run = |handle: &mut Self| match &mut handle.flash {
+            Some(flash) => action(flash, &mut handle.log),
+            None => Ok(T::default()),
+        };
+        self.guard(run).unwrap_or_default()
+    }
+}
+
+/// A `chandle`. A null one is `None`.
+type Chandle<'a> = Option<&'a mut Handle>;
+
+fn with<T: Default>(
+    handle: Chandle,
+    action: impl FnOnce(&mut Flash, &mut Log) -> Result<T, String>,
+) -> T {
+    handle.map(|handle| handle.with(action)).unwrap_or_default()
+}
+
+/// A `string` argument. Only a caller in C can make one.
+#[repr(transparent)]
+struct Text(*const c_char);
+
+impl Text {
+    fn get(&self) -> Cow<'_, str> {
+        if self.0.is_null() {
+            return Cow::Borrowed("");
+        }
+        // SAFETY: the contract; the string outlives the call, and so this argument.
+        unsafe { CStr::from_ptr(self.0) }.to_string_lossy()
+    }
+}
+
+// SAFETY, for each `no_mangle`: the prefix `xspi_flash_` belongs to this library.
+
+#[unsafe(no_mangle)]
+extern "C" fn xspi_flash_create(
+    part: Text,
+    corner: Text,
+    image: Text,
+    state: Text,
+    allow: Text,
+    seed: u64,
+    busy_divisor: u32,
+    flags: u32,
+) -> Box<Handle> {
+    let [part, corner, image, state, allow] =
+        &[&part, &corner, &image, &state, &allow].map(Text::get);
+    let flags = Flags(flags);
+    let settings = Settings { part, corner, image, state, allow, seed, busy_divisor, flags };
+    let mut handle = Box::<Handle>::default();
+    handle.flash = handle.guard(|handle| Flash::new(&settings, &mut handle.log));
+    handle
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn xspi_flash_step(
+    handle: Chandle,
+    now: u64,
+    nets: Option<&Nets>,
+    wake: *mut u64,
+) -> u32 {
+    let (word, time) = handle.map_or((0, None), |handle| {
+        let stepped = handle.with(|flash, log| {
+            let nets = nets.ok_or("xspi_flash_step was given no pins")?;
+            flash.step(Time::ps(now), *nets, log).map(Some)
+        });
+        if stepped.is_none() {
+            handle.flash = None;
+        }
+        let (outputs, time) = stepped.unwrap_or_default();
+        (outputs | u32::from(!handle.log.messages.is_empty()) << OUT_MESSAGE, time)
+    });
+    if !wake.is_null() {
+        // SAFETY: the contract. An output may be uninitialised, so it is never a reference.
+        unsafe { wake.write(time.map_or(0, Time::as_ps)) };
+    }
+    word
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn xspi_flash_next_message(handle: Chandle, text: *mut *const c_char) -> i32 {
+    let message = handle.and_then(|handle| {
+        let (kind, message) = handle.log.messages.pop_front()?;
+        handle.text = CString::new(message.replace('\0', " ")).unwrap_or_default();
+        Some((kind as i32, handle.text.as_ptr()))
+    });
+    let (kind, pointer) = message.unwrap_or((0, c"".as_ptr()));
+    if !text.is_null() {
+        // SAFETY: the contract.
+        unsafe { text.write(pointer) };
+    }
+    kind
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn xspi_flash_allow(handle: Chandle, globs: Text, allowed: u8) {
+    with(handle, |_, log| log.allow(&globs.get(), allowed != 0));
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn xspi_flash_hits(handle: Chandle, globs: Text) -> u32 {
+    with(handle, |_, log| log.hits(&globs.get()))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn xspi_flash_load(handle: Chandle, image: Text) {
+    with(handle, |flash, _| flash.load(&image.get()));
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn xspi_flash_poke(handle: Chandle, address: u32, value: u8) {
+    with(handle, |flash, _| flash.device.load(address, &[value]).map_err(|e| e.to_string()));
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn xspi_flash_peek(handle: Chandle, now: u64, address: u32) -> u8 {
+    with(handle, |flash, _| {
+        let mut byte = [0];
+        flash.device.peek(Time::ps(now), address, &mut byte).map_err(|e| e.to_string())?;
+        Ok(byte[0])
+    })
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn xspi_flash_flip(handle: Chandle, now: u64, address: u32, index: u32) {
+    with(handle, |flash, _| {
+        let bit = u8::try_from(index).map_err(|_| format!("a byte has no bit {index}"))?;
+        flash.device.flip(Time::ps(now), address, bit).map_err(|e| e.to_string())
+    });
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn xspi_flash_fail_next(handle: Chandle, operation: Text) {
+    with(handle, |flash, _| flash.fail_next(&operation.get()));
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn xspi_flash_finish(handle: Chandle, now: u64) {
+    with(handle, |flash, log| flash.finish(Time::ps(now), log));
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn xspi_flash_destroy(handle: Option<Box<Handle>>) {
+    drop(handle);
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,139 @@
+//! One instance of a module: a device that follows a simulator's nets and time.
+
+use xspi_files::{ImageSource, StateFile};
+use xspi_flash::{Device, Level, Operation, Outputs, Pins, Time};
+
+use crate::log::{Kind, Log};
+use crate::pins::{Nets, pack};
+use crate::settings::{Flags, Settings};
+
+/// This many clock edges at one instant are no glitch: the harness does not advance time.
+const STANDSTILL_EDGES: u32 = 8;
+
+pub(crate) struct Flash {
+    pub device: Device,
+    flags: Flags,
+    state: Option<StateFile>,
+    now: Time,
+    /// The nets at the last step.
+    pins: Pins,
+    outputs: Outputs,
+    /// A host's outputs mean nothing before its reset, so chip select counts only once it has
+    /// been high.
+    is_listening: bool,
+    edges_at_this_instant: u32,
+    /// The steps that the simulator has been asked for, the latest first.
+    wakes: Vec<Time>,
+}
+
+impl Flash {
+    pub fn new(settings: &Settings, log: &mut Log) -> Result<Self, String> {
+        let config = settings.config()?;
+        let mut device = Device::new(settings.part()?, config);
+        log.allow(settings.allow, true)?;
+        log.shows_transfers = settings.flags.has(Flags::LOG_TRANSFERS);
+        let state =
+            (!settings.state.is_empty()).then(|| StateFile::open(settings.state, &mut device));
+        let mut flash = Self {
+            state: state.transpose().map_err(|error| error.to_string())?,
+            device,
+            flags: settings.flags,
+            now: Time::ZERO,
+            pins: Pins { cs_n: Level::Unknown, ..Pins::IDLE },
+            outputs: Outputs::RELEASED,
+            is_listening: false,
+            edges_at_this_instant: 0,
+            wakes: Vec::new(),
+        };
+        if !settings.image.is_empty() {
+            flash.load(settings.image)?;
+        }
+        let corner = format!("{:?}", config.corner).to_lowercase();
+        let mut text =
+            format!("{}, corner {corner}, seed {}", flash.device.part().name(), config.seed);
+        settings.blind_spots().iter().for_each(|line| text += &format!("\n  not judged: {line}"));
+        log.say(Kind::Info, text);
+        Ok(flash)
+    }
+
+    /// Takes the nets as of `now`. Gives the outputs, and a further time at which to step.
+    pub fn step(
+        &mut self,
+        now: Time,
+        nets: Nets,
+        log: &mut Log,
+    ) -> Result<(u32, Option<Time>), String> {
+        let now = now.max(self.now);
+        let pins = nets.pins(self.flags, !self.outputs.dq.floating, self.pins.dq);
+        self.watch_time(now, &pins)?;
+        // Nets take several values while they settle at time 0.
+        self.is_listening |= self.pins.cs_n == Level::High && now > Time::ZERO;
+        (self.now, self.pins) = (now, pins);
+        let idle = Pins { cs_n: Level::High, sck: (pins.sck == Level::High).into(), ..pins };
+        self.device.input(now, if self.is_listening { &pins } else { &idle });
+        self.report(log);
+
+        while self.device.next_output().is_some_and(|time| time <= now)
+            && let Some((_, outputs)) = self.device.pop_output()
+        {
+            self.outputs = outputs;
+        }
+        Ok((pack(&self.outputs), self.next_wake()))
+    }
+
+    fn watch_time(&mut self, now: Time, pins: &Pins) -> Result<(), String> {
+        if now > self.now {
+            self.edges_at_this_instant = 0;
+        }
+        self.edges_at_this_instant += u32::from(pins.sck != self.pins.sck);
+        if self.edges_at_this_instant < STANDSTILL_EDGES {
+            return Ok(());
+        }
+        Err(format!(
+            "the clock runs while simulation time stands still at {now}; the flash needs true \
+             times, so advance time between evaluations (in Verilator, VerilatedContext::timeInc)"
+        ))
+    }
+
+    /// When the outputs next change, unless a step has been asked for by then.
+    fn next_wake(&mut self) -> Option<Time> {
+        while self.wakes.pop_if(|time| *time <= self.now).is_some() {}
+        let is_first = |next: &Time| self.wakes.last().is_none_or(|first| next < first);
+        self.device.next_output().filter(is_first).inspect(|&next| self.wakes.push(next))
+    }
+
+    fn report(&mut self, log: &mut Log) {
+        while let Some(event) = self.device.pop_event() {
+            log.record(event);
+        }
+    }
+
+    pub fn load(&mut self, image: &str) -> Result<(), String> {
+        let source = image.parse::<ImageSource>().map_err(|error| error.to_string())?;
+        let image = source.read(self.device.part()).map_err(|error| error.to_string())?;
+        image.load_into(&mut self.device).map_err(|error| error.to_string())
+    }
+
+    pub fn fail_next(&mut self, operation: &str) -> Result<(), String> {
+        self.device.fail_next(match &*operation.trim().to_ascii_lowercase() {
+            "program" => Operation::Program,
+            "erase" => Operation::Erase,
+            _ => {
+                return Err(format!("'{operation}' cannot be made to fail; program and erase can"));
+            }
+        });
+        Ok(())
+    }
+
+    pub fn finish(&mut self, now: Time, log: &mut Log) -> Result<(), String> {
+        let now = now.max(self.now);
+        self.device.finish(now);
+        self.report(log);
+        if !self.is_listening && self.pins.cs_n != Level::High {
+            log.say(Kind::Warning, "chip select was never high, so no transfer began".to_owned());
+        }
+        log.say(Kind::Info, log.summary());
+        let Some(state) = &self.state else { return Ok(()) };
+        state.save(&self.device.save(now)).map_err(|error| error.to_string())
+    }
+}

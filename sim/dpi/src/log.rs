@@ -1,0 +1,113 @@
+//! Turns a device's events into messages, and counts them.
+
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
+use std::fmt::Write;
+
+use wildmatch::WildMatch;
+use xspi_flash::{Event, Rule, Transfer};
+
+/// How many data bytes the message of a transfer shows.
+const SHOWN_BYTES: usize = 16;
+
+/// The kinds of message, numbered as in the C header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Info = 1,
+    Warning,
+    Error,
+    Fatal,
+}
+
+#[derive(Default)]
+pub(crate) struct Log {
+    pub messages: VecDeque<(Kind, String)>,
+    pub shows_transfers: bool,
+    allowed: BTreeSet<Rule>,
+    hits: BTreeMap<Rule, u32>,
+    transfers: u64,
+    errors: u64,
+    warnings: u64,
+    waived: u64,
+}
+
+impl Log {
+    pub fn say(&mut self, kind: Kind, text: String) {
+        self.messages.push_back((kind, text));
+    }
+
+    pub fn record(&mut self, event: Event) {
+        match event {
+            Event::Transfer(transfer) => {
+                self.transfers += 1;
+                if self.shows_transfers {
+                    self.say(Kind::Info, describe(&transfer));
+                }
+            }
+            Event::Violation(violation) => {
+                let hits = self.hits.entry(violation.rule).or_default();
+                *hits = hits.saturating_add(1);
+                if self.allowed.contains(&violation.rule) {
+                    self.waived += 1;
+                } else if violation.is_error() {
+                    self.errors += 1;
+                    self.say(Kind::Error, violation.to_string());
+                } else {
+                    self.warnings += 1;
+                    self.say(Kind::Warning, violation.to_string());
+                }
+            }
+        }
+    }
+
+    pub fn allow(&mut self, globs: &str, allowed: bool) -> Result<(), String> {
+        let rules = matching(globs)?;
+        self.allowed = if allowed { &self.allowed | &rules } else { &self.allowed - &rules };
+        Ok(())
+    }
+
+    pub fn hits(&self, globs: &str) -> Result<u32, String> {
+        let rules = matching(globs)?;
+        Ok(rules.iter().filter_map(|rule| self.hits.get(rule)).fold(0, |a, &b| b.saturating_add(a)))
+    }
+
+    pub fn summary(&self) -> String {
+        let Self { transfers, errors, warnings, waived, .. } = self;
+        let mut text =
+            format!("transfers {transfers}, errors {errors}, warnings {warnings}, waived {waived}");
+        let hits: Vec<_> = self.hits.iter().map(|(rule, n)| format!("{rule} {n}")).collect();
+        if !hits.is_empty() {
+            let _ = write!(text, " ({})", hits.join(", "));
+        }
+        text
+    }
+}
+
+/// The rules that match any of a list of globs, each of which must match one.
+fn matching(globs: &str) -> Result<BTreeSet<Rule>, String> {
+    let mut rules = BTreeSet::new();
+    for glob in globs.split(|c: char| c == ',' || c.is_whitespace()).filter(|g| !g.is_empty()) {
+        let pattern = WildMatch::new_case_insensitive(glob);
+        let mut found = Rule::ALL.iter().filter(|rule| pattern.matches(rule.name())).peekable();
+        if found.peek().is_none() {
+            return Err(format!("'{glob}' matches no rule; `xspi-cosim rules` lists them"));
+        }
+        rules.extend(found);
+    }
+    Ok(rules)
+}
+
+fn describe(transfer: &Transfer) -> String {
+    let [command, address, data] = transfer.widths;
+    let mut text = format!("{transfer} at {}: {}", transfer.start, transfer.name);
+    let _ = write!(text, " {command}-{address}-{data}");
+    for (verb, bytes) in [("write", &transfer.write), ("read", &transfer.read)] {
+        if !bytes.is_empty() {
+            let _ = write!(text, ", {verb}");
+            bytes.iter().take(SHOWN_BYTES).for_each(|byte| text += &format!(" {byte:02x}"));
+        }
+        if bytes.len() > SHOWN_BYTES {
+            let _ = write!(text, " ... ({} bytes)", bytes.len());
+        }
+    }
+    if transfer.accepted { text } else { text + ", ignored" }
+}

@@ -1,0 +1,89 @@
+//! A module's parameters.
+
+use xspi_flash::{Config, Corner, Family, Part, Start};
+
+/// The flags of `xspi_flash_create`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Flags(pub u32);
+
+impl Flags {
+    pub const HYPERBUS: u32 = 1 << 0;
+    pub const ZERO_DELAY: u32 = 1 << 1;
+    pub const SKIP_POWER_UP: u32 = 1 << 2;
+    pub const HOST_OE: u32 = 1 << 3;
+    pub const TWO_STATE: u32 = 1 << 4;
+    pub const LOG_TRANSFERS: u32 = 1 << 5;
+    const ALL: u32 = (1 << 6) - 1;
+
+    pub fn has(self, flag: u32) -> bool {
+        self.0 & flag != 0
+    }
+}
+
+/// The arguments of `xspi_flash_create`.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Settings<'a> {
+    pub part: &'a str,
+    pub corner: &'a str,
+    pub image: &'a str,
+    pub state: &'a str,
+    pub allow: &'a str,
+    pub seed: u64,
+    pub busy_divisor: u32,
+    pub flags: Flags,
+}
+
+impl Settings<'_> {
+    pub fn part(&self) -> Result<Part, String> {
+        let part = xspi_files::find_part(self.part).map_err(|error| error.to_string())?;
+        let name = part.name();
+        match (part.family() == Family::Is26k, self.flags.has(Flags::HYPERBUS)) {
+            (true, false) => Err(format!("{name} is a HyperFlash; use the module hyperflash")),
+            (false, true) => Err(format!("{name} is an SPI flash; use the module xspi_flash")),
+            _ => Ok(part),
+        }
+    }
+
+    pub fn config(&self) -> Result<Config, String> {
+        let Self { seed, busy_divisor, flags, .. } = *self;
+        if flags.0 & !Flags::ALL != 0 {
+            let unknown = flags.0 & !Flags::ALL;
+            return Err(format!("this release of the library has no flag {unknown:#x}"));
+        }
+        let corner = match &*self.corner.trim().to_ascii_lowercase() {
+            "min" => Corner::Min,
+            "typ" | "" => Corner::Typ,
+            "max" => Corner::Max,
+            _ => {
+                let corner = self.corner;
+                return Err(format!("unknown corner '{corner}'; the corners are min, typ and max"));
+            }
+        };
+        let start = if flags.has(Flags::SKIP_POWER_UP) { Start::Ready } else { Start::PowerUp };
+        let zero_delay = flags.has(Flags::ZERO_DELAY);
+        Ok(Config { corner, seed, busy_divisor, zero_delay, start, ..Config::default() })
+    }
+
+    /// What cannot be judged with these settings, a line each.
+    pub fn blind_spots(&self) -> Vec<&'static str> {
+        let has = |flag| self.flags.has(flag);
+        let mut lines = Vec::new();
+        if !has(Flags::HOST_OE) {
+            lines.push(if has(Flags::TWO_STATE) {
+                "contention, undriven (connect host_oe and set UseHostOe)"
+            } else {
+                "contention (connect host_oe and set UseHostOe)"
+            });
+        }
+        if has(Flags::TWO_STATE) {
+            lines.push("undriven on chip select and the clock (the simulator has no x or z)");
+        }
+        if has(Flags::ZERO_DELAY) {
+            lines.push("the host's read capture and bus turnaround (outputs have no delay)");
+        }
+        if has(Flags::SKIP_POWER_UP) {
+            lines.push("not-ready after the first power-up (SkipPowerUp is set)");
+        }
+        lines
+    }
+}

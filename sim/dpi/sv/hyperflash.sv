@@ -1,0 +1,58 @@
+// A HyperFlash that checks its host against the datasheet. Its clock is single-ended.
+//
+// Link libxspi_dpi. The counters and functions that a bench can use are in xspi_flash_body.svh.
+
+module hyperflash
+  import xspi_dpi_pkg::*;
+#(
+    // A name, an ordering code, or a .toml file
+    parameter string Part = "IS26KS512S",
+    // "min", "typ" or "max": output delays and busy times
+    parameter string Corner = "typ",
+    // Preloads the array: "FILE" or "FILE@ADDR"
+    parameter string Image = "",
+    // A file that keeps the non-volatile state between runs
+    parameter string State = "",
+    // The rules to waive, as globs: "cs-*, page-wrap"
+    parameter string Allow = "",
+    // Decides indeterminate data
+    parameter longint unsigned Seed = 1,
+    // Divides program and erase times
+    parameter int unsigned BusyDivisor = 1,
+    // The power-up time is over at time 0
+    parameter bit SkipPowerUp = 1'b0,
+    // Outputs change at the launching edge, as they always do under Verilator without --timing
+    parameter bit ZeroDelay = 1'b0,
+    // host_oe is connected
+    parameter bit UseHostOe = 1'b0,
+    // The first error that is not waived ends the run
+    parameter bit StopOnError = 1'b1,
+    // Prints each transfer
+    parameter bit LogTransfers = 1'b0
+) (
+    input wire cs_n,
+    input wire ck,
+    inout wire [7:0] dq,
+    output wire rwds,
+
+    // These may be left open
+    output wire int_n,
+    output wire rsto_n,
+    input tri1 reset_n,
+    input tri1 wp_n,
+    input tri0 psc,
+    // Not a pin: the host's output enables
+    input tri0 [7:0] host_oe
+);
+  timeunit 1ps; timeprecision 1ps;
+
+  localparam bit HyperBus = 1'b1;
+  localparam int Lanes = 8;
+  wire clock = ck;
+
+  `include "xspi_flash_body.svh"
+
+  assign rwds   = outputs.dqs_oe ? outputs.dqs : 1'bz;
+  assign int_n  = outputs.alert ? 1'b0 : 1'bz;
+  assign rsto_n = outputs.rsto ? 1'b0 : 1'bz;
+endmodule

@@ -1,0 +1,5 @@
+//! Runs the modules in Verilator, with and without `--timing`.
+
+mod simulator;
+mod timed;
+mod untimed;
