@@ -8,6 +8,7 @@
 #   pypi NAME                 installs a package of pins.txt into .tools/, and prints its folder
 #   need_verilator            finds or installs Verilator, and sets VERILATOR to its path
 #   need_build_tools          that, and checks for Cargo and a C++ compiler
+#   need_outside_rtl          installs the RTL of scripts/interop, and exports PICOSOC_RTL and OSPI_RTL
 
 root=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/../.." && pwd -P)
 
@@ -124,4 +125,12 @@ need_build_tools() {
   [[ -n ${CXX:-} ]] || have c++ || system_packages g++ ||
     die "there is no C++ compiler; install g++ or clang++, or set CXX"
   need_verilator
+}
+
+need_outside_rtl() {
+  local picorv32 ospi
+  picorv32=$(pypi pythondata-cpu-picorv32 --no-deps) || exit
+  ospi=$(pypi cocotbext-ospi --no-deps) || exit
+  export PICOSOC_RTL=$picorv32/pythondata_cpu_picorv32/verilog/picosoc
+  export OSPI_RTL=$ospi/cocotbext/ospi/verilog
 }

@@ -19,4 +19,17 @@ fn main() {
         .parameter("Lanes", 8)
         .wiring(wiring)
         .compile();
+
+    let wiring = Wiring::new("clk_i")
+        .clock90("clk90_i")
+        .reset_low("rst_ni")
+        .reset_high("bus_rst_i")
+        .chip_select("cs_no")
+        .sck("sck_o")
+        .dq_out("mosi_o, 0, 1, 1")
+        .dq_enable_low("mosi_oe_no, 1, 0, hold_oe_no")
+        .dq_in("-, miso_i, -, hold_i")
+        .reset_pin("flash_rst_no")
+        .wp_pin("wp_no");
+    Build::new("split_pads").root("rtl").source("split_pads.sv").wiring(wiring).compile();
 }

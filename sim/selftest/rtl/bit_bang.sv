@@ -22,6 +22,8 @@ module bit_bang #(
     inout  wire  [Lanes-1:0] dq_io,
     inout  wire              dqs_io
 );
+  timeunit 1ps; timeprecision 1ps;
+
   typedef enum logic {
     Idle,
     Selected
@@ -45,9 +47,13 @@ module bit_bang #(
   end
 
   always_ff @(posedge clk_i) sampled_o <= dq_io;
-  always_ff @(posedge dqs_io) {rise_o, rise_ps_o} <= {dq_io, longint'($realtime * 1000.0)};
+  always_ff @(posedge dqs_io) {rise_o, rise_ps_o} <= {dq_io, $time};
   always_ff @(negedge dqs_io) fall_o <= dq_io;
+
+  // A synchronous reset shows whether the power-on reset lasts long enough for this clock.
+  // verilator lint_off SYNCASYNCNET
   always_ff @(posedge slow_clk_i) slow_count_o <= rst_i ? '0 : slow_count_o + 1'b1;
+  // verilator lint_on SYNCASYNCNET
 
   ClockOnlyWhileSelected :
   assert property (@(posedge clk_i) sck_o |-> state_q == Selected);

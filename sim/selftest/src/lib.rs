@@ -3,3 +3,4 @@
 
 include!(concat!(env!("OUT_DIR"), "/bit_bang.rs"));
 include!(concat!(env!("OUT_DIR"), "/sampler.rs"));
+include!(concat!(env!("OUT_DIR"), "/split_pads.rs"));

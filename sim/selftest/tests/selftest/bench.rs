@@ -1,6 +1,6 @@
 //! Drives the pins of `bit_bang` by hand.
 
-use xspi_flash::{Config, Corner, Device, Part, Start};
+use xspi_flash::{Config, Corner, Device, Event, Part, Rule, Start, Transfer, Violation};
 use xspi_kernel::{Board, Frequency, Model, Sim};
 use xspi_selftest::BitBang;
 
@@ -56,4 +56,21 @@ pub fn transfer<const N: usize>(bench: &mut Bench, select: u8, bytes: &[u8]) -> 
     let read = [(); N].map(|()| receive(bench, select));
     deselect(bench, select);
     read
+}
+
+/// Takes the events so far, each with the index of its device.
+pub fn events(bench: &mut Bench) -> (Vec<(usize, Transfer)>, Vec<Violation>) {
+    let (mut transfers, mut violations) = (Vec::new(), Vec::new());
+    while let Some((device, event)) = bench.pop_event() {
+        match event {
+            Event::Transfer(transfer) => transfers.push((device, transfer)),
+            Event::Violation(violation) => violations.push(violation),
+        }
+    }
+    (transfers, violations)
+}
+
+/// Takes the events so far, and gives the rules broken.
+pub fn broken_rules(bench: &mut Bench) -> Vec<Rule> {
+    events(bench).1.iter().map(|violation| violation.rule).collect()
 }

@@ -3,5 +3,8 @@
 mod bench;
 mod bridge;
 mod clocks;
+mod tutorial;
 mod user_crate;
 mod waves;
+mod wires;
+mod wiring;

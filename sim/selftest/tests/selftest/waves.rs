@@ -129,6 +129,18 @@ fn pins_and_internals_share_one_time_axis() {
 }
 
 #[test]
+fn the_flashs_answer_shows_with_its_delay_and_its_decoding() {
+    let folder = TempDir::new().unwrap();
+    let mut waves = Reader::open(&record(1, vcd(&folder)));
+    // The eighth clock falls at 1165.5 ns, and the first bit of C2h is valid 6 ns later.
+    assert_eq!(waves.at("flash.dq", 1_171_499), "zzzz11xz");
+    assert_eq!(waves.at("flash.dq", 1_171_500), "zzzz111z");
+    assert_eq!(waves.at("flash.flash_oe", 1_171_500), "00000010");
+    assert_eq!(waves.at("flash.command", 1_171_500), "RDID");
+    assert_eq!(waves.values("flash.phase")[..4], ["idle", "command", "read", "idle"]);
+}
+
+#[test]
 fn the_benchs_own_signals_and_violations_show() {
     let folder = TempDir::new().unwrap();
     let mut waves = Reader::open(&record(1, vcd(&folder)));

@@ -1,0 +1,24 @@
+//! Other people's controllers against our flash models: a check on our reading of the datasheets
+//! by people who did not share it. `scripts/interop` builds and runs this.
+
+mod ospi;
+mod spimemio;
+mod waivers;
+
+use std::process::ExitCode;
+
+use xspi_flash::{Config, Corner, Device};
+use xspi_regress::{Registry, Result, Run};
+
+/// The run's flash. Unless the user chose a corner, consecutive seeds take each in turn.
+fn flash(run: &Run) -> Result<Device> {
+    let in_turn = [Corner::Min, Corner::Typ, Corner::Max][(run.seed() % 3) as usize];
+    run.device(Config { corner: run.corner().unwrap_or(in_turn), ..run.config() })
+}
+
+fn main() -> ExitCode {
+    let mut registry = Registry::new("scripts/interop rust");
+    spimemio::register(&mut registry);
+    ospi::register(&mut registry);
+    xspi_regress::main(registry)
+}
