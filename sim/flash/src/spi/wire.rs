@@ -16,7 +16,7 @@ pub(crate) struct Wire<C> {
     chip: C,
     ac: Ac,
     roles: Roles,
-    /// The pins as of the last input; `inputs` has the data lines.
+    /// The pins as of the last input.
     pins: Pins,
     inputs: Inputs,
     frame: Frame,
@@ -24,6 +24,8 @@ pub(crate) struct Wire<C> {
     pulses: Pulses,
     /// No input has come, and the recording may begin anywhere.
     joining: bool,
+    /// Read data is leaving, and a bare clock edge needs nothing but its beat.
+    streaming: bool,
     /// The clock's last valid level.
     clock_high: bool,
     rose: Option<Time>,
@@ -74,6 +76,7 @@ impl<C: Chip> Wire<C> {
             ac,
             pulses: Pulses::default(),
             joining: !config.starts_known(),
+            streaming: false,
             clock_high: false,
             rose: None,
             deselected: None,
@@ -453,19 +456,12 @@ impl<C: Chip> Wire<C> {
             _ => {}
         }
     }
-}
 
-#[cold]
-fn undriven(core: &mut Core, now: Time, line: &str, level: Level, when: &str) {
-    let state = if level == Level::Floating { "floats" } else { "is unknown" };
-    core.report.raise(now, Rule::Undriven, || format!("{line} {state} {when}"));
-}
-
-impl<C: Chip> Model for Wire<C> {
     /// Within one instant chip select falls first, then the clock moves, then chip select rises,
     /// and the data lines move last.
-    #[inline]
-    fn input(&mut self, core: &mut Core, now: Time, pins: &Pins) {
+    #[inline(never)]
+    fn follow(&mut self, core: &mut Core, now: Time, pins: &Pins) {
+        self.streaming = false;
         let old = &self.pins;
         let slow = (pins.vcc != old.vcc) | (pins.reset_n != old.reset_n) | (pins.wp_n != old.wp_n);
         if (slow | self.joining | !pins.vcc) && !self.slow_pins(core, now, pins) {
@@ -511,6 +507,33 @@ impl<C: Chip> Model for Wire<C> {
         if self.holdable {
             self.follow_hold(core, now);
         }
+        self.pins = *pins;
+        self.streaming = self.frame.is_streaming() && !self.holdable && !core.config.listen;
+    }
+}
+
+#[cold]
+fn undriven(core: &mut Core, now: Time, line: &str, level: Level, when: &str) {
+    let state = if level == Level::Floating { "floats" } else { "is unknown" };
+    core.report.raise(now, Rule::Undriven, || format!("{line} {state} {when}"));
+}
+
+impl<C: Chip> Model for Wire<C> {
+    #[inline]
+    fn input(&mut self, core: &mut Core, now: Time, pins: &Pins) {
+        // Most edges of a run are beats of read data, with nothing but the clock moving.
+        let next = Level::from(!self.clock_high);
+        if !self.streaming || *pins != (Pins { sck: next, ..self.pins }) {
+            return self.follow(core, now, pins);
+        }
+        (self.pins.sck, self.clock_high) = (next, !self.clock_high);
+        if self.clock_high {
+            self.rose = Some(now);
+            core.report.transfer.clocks += 1;
+            self.frame.rise_in_read(context!(self, core, now));
+        } else {
+            self.frame.fall_in_read(context!(self, core, now));
+        }
     }
 
     fn settle(&mut self, core: &mut Core, now: Time) {
@@ -518,6 +541,7 @@ impl<C: Chip> Model for Wire<C> {
     }
 
     fn finish(&mut self, core: &mut Core, now: Time) {
+        self.streaming = false;
         if self.selected() {
             self.frame.judge_clock(context!(self, core, now));
         }

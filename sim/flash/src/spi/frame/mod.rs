@@ -1,8 +1,10 @@
 //! The phases of one frame, edge by edge.
 
+mod end;
+
 use super::clock::ClockWatch;
 use super::inputs::{Inputs, names};
-use super::tap::{Heard, Tap};
+use super::tap::Tap;
 use super::{Ac, Chip, Data, Format, Opening, Reach, Strobe, Window};
 use crate::mech::Pin;
 use crate::model::Core;
@@ -124,12 +126,9 @@ impl Frame {
 
     #[inline]
     pub fn rise<C: Chip>(&mut self, cx: &mut Context<C>) {
-        self.clocks += 1;
-        if self.watch.rise(cx.now) && self.judging {
-            self.judge_clock(cx);
-        }
+        self.note_rise(cx);
         match self.phase {
-            Phase::Read => self.rise_in_read(cx),
+            Phase::Read => self.take_read_beat(cx),
             Phase::Command | Phase::Address | Phase::Write => self.take_first_beat(cx),
             Phase::Mode => {
                 self.dummy += 1;
@@ -153,9 +152,7 @@ impl Frame {
 
     #[inline]
     pub fn fall<C: Chip>(&mut self, cx: &mut Context<C>) {
-        if self.watch.fall(cx.now) && self.judging {
-            self.judge_clock(cx);
-        }
+        self.note_fall(cx);
         if self.park_strobe {
             self.park_strobe = false;
             let delay = cx.core.out.delay(cx.ac.output_hold, cx.ac.output_valid);
@@ -170,6 +167,38 @@ impl Frame {
             Phase::Read => self.launch(cx, Level::High),
             Phase::Dummy if self.dummy >= BEFORE_PREAMBLE => self.launch_preamble(cx),
             _ => {}
+        }
+    }
+
+    /// Whether the two calls below can stand in for `rise` and `fall`.
+    pub fn is_streaming(&self) -> bool {
+        self.phase == Phase::Read && !self.park_strobe
+    }
+
+    #[inline]
+    pub fn rise_in_read<C: Chip>(&mut self, cx: &mut Context<C>) {
+        self.note_rise(cx);
+        self.take_read_beat(cx);
+    }
+
+    #[inline]
+    pub fn fall_in_read<C: Chip>(&mut self, cx: &mut Context<C>) {
+        self.note_fall(cx);
+        self.launch(cx, Level::High);
+    }
+
+    #[inline]
+    fn note_rise<C>(&mut self, cx: &mut Context<C>) {
+        self.clocks += 1;
+        if self.watch.rise(cx.now) && self.judging {
+            self.judge_clock(cx);
+        }
+    }
+
+    #[inline]
+    fn note_fall<C>(&mut self, cx: &mut Context<C>) {
+        if self.watch.fall(cx.now) && self.judging {
+            self.judge_clock(cx);
         }
     }
 
@@ -357,6 +386,7 @@ impl Frame {
         }
     }
 
+    #[cold]
     pub fn judge_clock<C>(&mut self, cx: &mut Context<C>) {
         let Format { clock, reach, dummy, guessed, .. } = &self.format;
         let (clock, reach) = match (cx.inputs.in_doubt(), guessed) {
@@ -374,7 +404,7 @@ impl Frame {
     }
 
     #[inline]
-    fn rise_in_read<C: Chip>(&mut self, cx: &mut Context<C>) {
+    fn take_read_beat<C: Chip>(&mut self, cx: &mut Context<C>) {
         cx.chip.clocked(cx.core, cx.now, self.begun.wrapping_sub(1));
         self.count_byte(cx.core);
         if self.width.rate == Rate::Double {
@@ -458,96 +488,6 @@ impl Frame {
             cx.core.out.data(at, Default::default(), beat, self.output_lines());
             cx.tap.relaunch(cx.now);
         }
-    }
-
-    /// Takes what a real chip has answered by now. With `last`, the frame is over.
-    pub fn listen<C: Chip>(&mut self, cx: &mut Context<C>, last: bool) {
-        if last {
-            cx.tap.close(cx.now);
-        }
-        while let Some(heard) = cx.tap.next(cx.now, cx.inputs.bus, last) {
-            let index = cx.core.report.transfer.read.len();
-            if index >= self.clocked {
-                continue;
-            }
-            let is_known = cx.core.config.starts_known();
-            let byte = match heard {
-                Heard::Byte(seen) if !self.garbled => {
-                    cx.chip.heard(cx.core, cx.now, index as u32, seen);
-                    seen
-                }
-                // Contention hides the byte, but a chip whose state is known drove this one.
-                Heard::Invalid(_) if cx.core.report.has_raised(Rule::Contention) && is_known => {
-                    cx.chip.read(cx.core, cx.now, index as u32)
-                }
-                Heard::Byte(seen) | Heard::Invalid(seen) => seen,
-                Heard::Missed => cx.chip.read(cx.core, cx.now, index as u32),
-            };
-            cx.core.report.transfer.read.push(byte);
-        }
-    }
-
-    /// Chip select rises, perhaps under HOLD#. Returns whether the command may run.
-    pub fn close<C: Chip>(&mut self, cx: &mut Context<C>, held: bool) -> bool {
-        self.judge_clock(cx);
-        if self.phase == Phase::Mode {
-            self.take_mode(cx);
-        }
-        let Some(fault) = self.fault(cx.core, held) else { return self.decoded };
-        cx.core.report.transfer.accepted = false;
-        if !(self.ones || self.is_rescue()) || held {
-            let (clocks, source) = (self.clocks, cx.ac.frame_source);
-            cx.inputs.raise(&mut cx.core.report, cx.now, Rule::FrameLength, || {
-                format!("chip select rises after {clocks} clock(s), {fault} ({source})")
-            });
-        }
-        false
-    }
-
-    pub fn is_rescue(&self) -> bool {
-        self.low & 1 == 0 && self.format.rescue.contains(&self.clocks)
-    }
-
-    /// Why the frame may not end here.
-    fn fault(&self, core: &Core, held: bool) -> Option<String> {
-        let Format { name, address_bytes, data, .. } = self.format;
-        let transfer = &core.report.transfer;
-        let (width, written) = (self.width, transfer.write.len());
-        let continuous = self.decoded && transfer.opcode.is_none() && address_bytes > 0;
-        let stuck = "the flash is in a continuous read and takes no opcode";
-        Some(match (self.phase, data) {
-            (Phase::Read, _) => return None,
-            (Phase::Ignore, _) if !self.decoded => return None,
-            _ if held && data != Data::Read => "while HOLD# (DQ3) is low".into(),
-            (Phase::Command, _) => format!("inside the opcode, which the flash takes at {width}"),
-            (Phase::Address, _) if continuous => format!("inside the address; {stuck}"),
-            (Phase::Address, _) => {
-                format!("inside the address; {name} takes {address_bytes} bytes at {width}")
-            }
-            // Only DQ0 has carried a 0, so the host meant this as a single-lane command.
-            (_, Data::Read)
-                if continuous && self.low == 1 && self.format.address_width.lanes > 1 =>
-            {
-                format!("before any data; {stuck}")
-            }
-            (_, Data::Read) => return None,
-            (Phase::Mode | Phase::Dummy, _) => format!("inside the dummy clocks of {name}"),
-            (Phase::Write, _) if self.left != 8 => {
-                format!("{} bit(s) into a data byte; {name} takes whole bytes", 8 - self.left)
-            }
-            (_, Data::Write { min, max }) if !(min..=max).contains(&written) => {
-                let allowed = match max {
-                    usize::MAX => format!("at least {min}"),
-                    _ if min == max => format!("exactly {min}"),
-                    _ => format!("{min} to {max}"),
-                };
-                format!("with {written} data byte(s); {name} takes {allowed}")
-            }
-            (_, Data::None) if self.excess > 0 && !self.format.open_ended => {
-                format!("{} more than {name} takes", self.excess)
-            }
-            _ => return None,
-        })
     }
 }
 
