@@ -10,9 +10,6 @@ use crate::model::Core;
 use crate::spi::{Data, Format, Mode, Reach, Strobe};
 use crate::{Address, Rate, Rule, Time, Width};
 
-/// DQ0 on the first dummy clock.
-const XIP_BIT: Mode = Mode { width: Width::sdr(1), bits: 1, care: 0x80 };
-
 /// The lengths of the frames that end XIP, in clocks with DQ0 high (section 8.18).
 const RESCUE: &[u64] = &[3, 4, 5, 25, 33];
 
@@ -128,11 +125,13 @@ impl Flash {
         let dummy = if configurable { self.volatile.dummy(default) } else { default };
         let takes_xip_bit =
             command.column.is_some() && self.volatile.get(XIP).field(0xFF) == Some(ON);
+        // DQ0 on the first dummy clock, with the setup and hold times of the address.
+        let xip_bit = Mode { width: Width { lanes: 1, ..address_width }, bits: 1, care: 0x80 };
         let may_rescue = self.xip.is_some() || octal && command.opcode == RESCUE_BYTE;
         let format = Format {
             address_bytes,
             address_width,
-            mode: takes_xip_bit.then_some(XIP_BIT),
+            mode: takes_xip_bit.then_some(xip_bit),
             dummy: dummy + if pattern { 2 } else { 0 },
             data: self.data(action),
             padding: self.padding(action),

@@ -75,6 +75,28 @@ fn inputs_need_their_setup_and_hold() {
 }
 
 #[test]
+fn the_xip_bit_has_the_setup_time_of_the_address() {
+    let reads = [
+        ("FF", "0B addr 000100 clocks 1 01 dummy 7", 1800),
+        ("FF", "1S-1D-8D 9D addr 000100 clocks 1 01 dummy 7", 400),
+        ("FF", "1S-8D-8D FD addr 00000100 clocks 1 01 dummy 15", 400),
+        ("E7", "8D-8D-8D FDFD addr 00000100 clocks 1 01 dummy 15", 400),
+    ];
+    for ((mode, read, setup), clocks) in reads.into_iter().zip([33, 21, 11, 4]) {
+        for (setup, rules) in [(setup, &[][..]), (setup - 1, &[Rule::DataSetup])] {
+            let mut host = loaded(WX);
+            host.run(&format!("06; 81 addr 000006 write FE; 06; 81 addr 000000 write {mode}"));
+            // DQ0 dips, and is back this long before the first dummy clock.
+            let edge = Time::ns(40) * clocks;
+            host.after(edge - Time::ns(5), |drive| drive.value = 0);
+            host.after(edge - Time::ps(setup), |drive| drive.value = 1);
+            assert_eq!(host.spi(&format!("{read} read 2")), [0x01, 0x23]);
+            host.raised(rules);
+        }
+    }
+}
+
+#[test]
 fn each_clock_phase_has_a_shortest_length() {
     for (part, frame, limit) in
         [(WX, ID, 2700), (WX, OCTAL_READ, 2250), (LX, ID, 3375), (LX, OCTAL_READ, 3375)]
