@@ -110,6 +110,20 @@ impl Job {
         }
     }
 
+    /// Whether it changes cells or a non-volatile register.
+    pub fn writes(&self) -> bool {
+        use Work::{EraseChip, EraseNvcr, ErasePpb, EraseSector, Program, ProgramRegister};
+        matches!(
+            self.work,
+            Program { .. }
+                | ProgramRegister(..)
+                | EraseSector(_)
+                | EraseChip(_)
+                | EraseNvcr
+                | ErasePpb
+        )
+    }
+
     fn erased(&self) -> &[Range<u32>] {
         match &self.work {
             Work::EraseSector(bytes) => std::slice::from_ref(bytes),
@@ -129,6 +143,7 @@ impl Chip {
         };
         self.session.status.set(stale, false);
         self.bearings.has_learned = true;
+        self.bearings.may_have_ended &= self.busy.suspended().len() > 0;
         self.busy.start(now, job, time);
     }
 
@@ -197,8 +212,19 @@ impl Chip {
                     self.tear(core, &job, Progress::HALF);
                 }
             }
+        } else if job.writes() && self.registers.read_locked().is_none() {
+            // Under the read password a chip ignores the command, and its status looks the same.
+            self.tear(core, &job, Progress::HALF);
         } else {
             self.complete(core, job);
+        }
+    }
+
+    /// Gives up on the innermost suspended job, which a real chip may have finished instead.
+    pub fn doubt_suspension(&mut self, core: &mut Core) {
+        if let Some(job) = self.busy.finish_suspended() {
+            self.tear(core, &job, Progress::HALF);
+            self.session.status.forget(job.suspend_bit() | job.flag() | status::LOCKED);
         }
     }
 
@@ -299,11 +325,13 @@ impl Chip {
             Task::Program => self.times.program_suspend,
             Task::Crc => self.times.crc_suspend,
         };
+        let pause = now + latency.at(core.config.corner);
+        self.bearings.may_have_ended |= self.busy.until().is_some_and(|end| end <= pause);
         if let Some(run) = self.busy.since_resume(now) {
             let what = "the suspend follows the resume after";
             core.report.at_least(now, Rule::NotReady, what, run, &after_resume);
             if run < progress {
-                self.busy.stall(now + latency.at(core.config.corner));
+                self.busy.stall(pause);
             }
         }
         self.busy.suspend(now, latency);

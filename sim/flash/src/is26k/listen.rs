@@ -2,14 +2,32 @@
 
 use super::chip::{Chip, Held, SSR_SIZE};
 use super::commands::{Action, At, Shown, Space};
-use super::read::Source;
-use super::registers::{Register, asp, status};
+use super::read::{OVERRUN, Source};
+use super::registers::{Register, asp, interrupt, status};
+use super::sectors::{LINE, PARAMETER_SECTOR};
 use super::sequence::{Sequence, Step};
+use crate::hyperbus::HALF_PAGE;
 use crate::mech::{Bits, Change};
 use crate::model::Core;
 use crate::{Address, Rule, Time};
 
 const FAILURES: u16 = status::PROGRAM_FAILED | status::ERASE_FAILED;
+/// Where the words of the ID-CFI map begin that differ from die to die (Table 39).
+const MARKING: usize = 0x80;
+
+/// How the read under way compares with earlier ones.
+///
+/// An overlay from before the recording gives undefined words, which may differ each time. A
+/// half-page in which some word repeats is not made of those.
+#[derive(Default)]
+pub(super) struct Echo {
+    /// The words heard before the present one.
+    words: u32,
+    half_page: u32,
+    repeats: bool,
+    /// The half-page's first word that differs: its address, what it held, and what it reads.
+    differs: Option<(u32, Bits<u16>, u16)>,
+}
 
 /// How far a listening device can trust its picture of the real chip.
 ///
@@ -27,6 +45,8 @@ pub(super) struct Bearings {
     supposed_idle: bool,
     /// An operation has failed unseen, so the chip may hold its error until the flags are cleared.
     suspects_error: bool,
+    /// The operation has had its typical time, so a suspend may find it done.
+    pub may_have_ended: bool,
     /// Whether there may be cells to forget.
     pub has_learned: bool,
 }
@@ -39,6 +59,7 @@ impl Bearings {
         sure_awake: true,
         supposed_idle: false,
         suspects_error: false,
+        may_have_ended: false,
         has_learned: true,
     };
 
@@ -116,7 +137,11 @@ impl Chip {
         match command.action {
             Action::Reset | Action::AbortReset => {
                 self.forget_cells(core);
-                self.bearings.sure_of_space = true;
+                // Section 6.2.14: one that clears an error stays in its overlay.
+                let flags = self.session.status;
+                self.bearings.sure_of_space = flags.is_clear(FAILURES)
+                    || flags.is_set(status::LOCKED)
+                    || self.session.space == Space::Id;
             }
             Action::Exit => self.forget_cells(core),
             // The exit from the secure silicon region begins in the same way.
@@ -159,22 +184,70 @@ impl Chip {
     pub fn finish_overdue(&mut self, core: &mut Core, now: Time) {
         if core.config.listen && self.busy.running().is_some() {
             self.busy.observe(now, true);
-            self.suppose_ready(core, now);
+            if self.busy.is_busy(now).is_none() {
+                self.take_as_ready(core, now);
+            }
         }
     }
 
     fn suppose_ready(&mut self, core: &mut Core, now: Time) {
-        if self.busy.is_busy(now).is_none() {
-            self.bearings.supposed_idle = true;
-            if let Some(job) = self.busy.observe(now, false) {
-                self.finish(core, job, None);
-            }
+        // INT# is not recorded, and tells a host of the end however early it comes.
+        let told = core.config.listen
+            && self.busy.running().is_some()
+            && self.registers.icr.is_clear(interrupt::OUTPUT | interrupt::READY);
+        if told || self.busy.is_busy(now).is_none() {
+            self.take_as_ready(core, now);
+        }
+    }
+
+    fn take_as_ready(&mut self, core: &mut Core, now: Time) {
+        self.bearings.supposed_idle = true;
+        let suspending = self.busy.is_suspending();
+        if let Some(job) = self.busy.observe(now, false) {
+            self.finish(core, job, None);
+        } else if suspending && (self.bearings.may_have_ended || !core.config.starts_known()) {
+            self.doubt_suspension(core);
+        }
+    }
+
+    /// Whether a burst has just run on into a line that may be suspended, unknown to the device.
+    fn may_overrun(&self, address: u32, words_before: u32) -> bool {
+        let into_line = address % (LINE / 2);
+        into_line < OVERRUN.into()
+            && words_before > into_line
+            && !self.session.status.is_clear(status::ERASE_SUSPENDED | status::PROGRAM_SUSPENDED)
+    }
+
+    /// Judges a word of what is only supposed to be the array.
+    fn hear_echo(&mut self, core: &mut Core, now: Time, address: u32, held: Bits<u16>, seen: u16) {
+        // A register's one word repeats among undefined ones, and so do those of the ID-CFI map.
+        let offset = (address % (PARAMETER_SECTOR / 2)) as usize;
+        let in_map = |&word: &Bits<u16>| word == Bits::known(seen) || offset >= MARKING;
+        let echo = &mut self.reading.echo;
+        let telling = echo.words > 0 && !self.id_map.get(offset).is_some_and(in_map);
+        if std::mem::replace(&mut echo.half_page, address / HALF_PAGE) != address / HALF_PAGE {
+            (echo.repeats, echo.differs) = (false, None);
+        }
+        echo.repeats |= telling && held == Bits::known(seen);
+        if held.conflicts(seen) != 0 {
+            echo.differs.get_or_insert((address, held, seen));
+        }
+        if let Some((address, held, seen)) = echo.differs.take_if(|_| echo.repeats) {
+            report_mismatch(core, now, &format!("the word at {}", Address(address)), held, seen);
         }
     }
 
     pub fn hear_word(&mut self, core: &mut Core, now: Time, address: u32, seen: Option<u16>) {
         let source = self.next_source(core, address);
-        let Some(seen) = seen else { return };
+        let words = self.reading.echo.words;
+        let overruns = matches!(source, Source::Array(_)) && self.may_overrun(address, words);
+        if let Some(seen) = seen.filter(|_| !overruns) {
+            self.judge_word(core, now, address, source, seen);
+        }
+        self.reading.echo.words = words.saturating_add(1);
+    }
+
+    fn judge_word(&mut self, core: &mut Core, now: Time, address: u32, source: Source, seen: u16) {
         (self.bearings.sure_awake, self.bearings.has_learned) = (true, true);
         let mut expected = self.stored(core, source);
         let [low, high] = seen.to_le_bytes();
@@ -185,12 +258,19 @@ impl Chip {
                     if let Source::Ssr(_) = source { &mut self.ssr } else { &mut core.array };
                 cells.learn(byte, low);
                 cells.learn(byte + 1, high);
+                if !self.bearings.sure_of_space {
+                    return self.hear_echo(core, now, address, expected, seen);
+                }
                 None
             }
             Source::Register(register) => {
                 if register == Register::Aspr {
                     // Table 40, note 13: its reserved bits may read either way.
                     expected.forget(!asp::DEFINED);
+                }
+                if self.registers.read_locked().is_none() {
+                    // Under the read password no register reads as anything defined.
+                    expected.forget(0xFFFF);
                 }
                 *self.registers.slot(register) = Bits::known(seen);
                 Some(register.name())
@@ -206,8 +286,11 @@ impl Chip {
     fn hear_status(&mut self, core: &mut Core, now: Time, seen: u16) {
         let (mut expected, asked_at) = self.session.captured;
         if seen & status::READY == 0 {
-            if self.busy.running().is_some() {
+            if let Some(job) = self.busy.running() {
+                self.registers.seen_unlocked |= job.writes();
+                let until = self.busy.until();
                 self.busy.observe(asked_at, true);
+                self.bearings.may_have_ended |= self.busy.until() != until;
                 return;
             }
             if expected.is_set(status::READY) && !self.bearings.supposed_idle {
@@ -234,15 +317,19 @@ impl Chip {
         let unforeseen = seen & FAILURES & !(flags.value & flags.known);
         self.bearings.suspects_error |= unforeseen != 0 && seen & status::LOCKED == 0;
         expected.forget(unforeseen);
+        // Section 6.2.14: beside a failure bit 0 means nothing, nor does bit 3 but in an abort.
+        if seen & FAILURES != 0 {
+            let aborted = self.session.held == Some(Held::Abort);
+            expected.forget(status::ERASE_COMPLETED | if aborted { 0 } else { status::ABORTED });
+        }
         if expected.conflicts(seen) != 0 {
             report_mismatch(core, now, "the status register", expected, seen);
         }
         let own = self.busy.suspended().fold(0, |bits, job| bits | job.suspend_bit());
         self.session.status = Bits::known(seen & (status::RESULTS | status::SUSPENSIONS & !own));
-        if !seen & (status::PROGRAM_FAILED | status::ABORTED) == 0
-            && self.session.space != Space::Crc
-        {
-            self.session.held = Some(Held::Abort);
+        let abort = status::PROGRAM_FAILED | status::ABORTED;
+        if seen & (abort | status::LOCKED) == abort && self.session.space != Space::Crc {
+            self.session.held.get_or_insert(Held::Abort);
         }
     }
 }

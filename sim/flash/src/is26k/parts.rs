@@ -42,14 +42,13 @@ struct Grade {
     is_ih: u64,
     ckdi: u64,
     dss: u64,
-    oz: u64,
 }
 
 #[rustfmt::skip]
 impl Grade {
-    const DP: Self = Self { mhz: 166, ckhp: 2700, cshi:  6000, is_ih:  600, ckdi: 4600, dss: 450, oz: 6000 };
-    const DG: Self = Self { mhz: 133, ckhp: 3375, cshi:  7500, is_ih:  800, ckdi: 4500, dss: 600, oz: 6000 };
-    const DA: Self = Self { mhz: 100, ckhp: 4500, cshi: 10000, is_ih: 1000, ckdi: 4300, dss: 800, oz: 7000 };
+    const DP: Self = Self { mhz: 166, ckhp: 2700, cshi:  6000, is_ih:  600, ckdi: 4600, dss: 450 };
+    const DG: Self = Self { mhz: 133, ckhp: 3375, cshi:  7500, is_ih:  800, ckdi: 4500, dss: 600 };
+    const DA: Self = Self { mhz: 100, ckhp: 4500, cshi: 10000, is_ih: 1000, ckdi: 4300, dss: 800 };
 }
 
 impl Grade {
@@ -82,7 +81,8 @@ impl Grade {
             output_invalid: Time::ps(self.ckdi),
             skew: Time::ps(self.dss),
             strobe_on: Time::ns(12),
-            output_off: Time::ps(self.oz),
+            // The one figure that Tables 53, 56 and 57 give whole; a choice at 100 MHz.
+            output_off: Time::ns(6),
             psc_to_strobe: None,
         }
     }
@@ -109,6 +109,8 @@ pub(super) struct Times {
     pub blank_check: BusyTime,
     pub evaluate_erase: BusyTime,
     pub password: BusyTime,
+    /// The comparison is the one operation with a least time.
+    pub password_min: Time,
     /// The busy period of a protection error (section 6.2.14.2).
     pub refusal: BusyTime,
     pub crc_setup: BusyTime,
@@ -155,6 +157,7 @@ impl Times {
             blank_check: BusyTime::new(ms(15), ms(17)),
             evaluate_erase: BusyTime::new(us(70), us(100)),
             password: BusyTime::new(us(100), us(120)),
+            password_min: us(80),
             refusal: BusyTime::new(us(20), us(100)),
             crc_setup: BusyTime::fixed(us(10)),
             erase_suspend: Suspension::new("tERS", us(50), us(100)),

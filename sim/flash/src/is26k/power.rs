@@ -1,7 +1,7 @@
 //! Power-up, hardware reset and deep power-down (sections 10.6 and 10.8.2).
 
 use super::chip::{Chip, Session};
-use super::commands::SLEEP_CYCLES;
+use super::commands::{Cycle, RESET_CYCLE, SLEEP_CYCLES};
 use crate::hyperbus::Frame;
 use crate::mech::{Limit, Pin};
 use crate::model::Core;
@@ -35,7 +35,7 @@ enum Sleep {
     Awake,
     /// The command came at this time.
     Asleep(Time),
-    /// Woken by a bare pulse of chip select, or by the first `cycles` of the entry command.
+    /// Woken by a bare pulse of chip select, by F0h, or by the first `cycles` of the entry command.
     Waking { cycles: usize },
     /// Woken by a transfer from a host that does not seem to know that the chip slept.
     Startled,
@@ -161,7 +161,11 @@ impl Chip {
     }
 
     fn enter_reset(&mut self, core: &mut Core, now: Time) {
-        let asleep = matches!(std::mem::take(&mut self.power.sleep), Sleep::Asleep(_));
+        // Section 10.8.2: a reset within tDPDIN aborts the entry, so there is nothing to wake from.
+        let asleep = matches!(
+            std::mem::take(&mut self.power.sleep),
+            Sleep::Asleep(since) if !core.report.too_short(now - since, self.times.sleep.time)
+        );
         self.restart(core, now, asleep || now < self.power.started_at);
         if let Some(fell) = self.power.reset_at {
             let limit = if asleep { self.times.wake } else { self.times.reset_fall_to_select };
@@ -215,12 +219,11 @@ impl Chip {
     /// Chip select rises on an ignored transfer, which may yet end deep power-down.
     pub fn close_ignored(&mut self, core: &mut Core, now: Time, frame: Frame) {
         let transfer = &core.report.transfer;
-        let is_cycle = |index: usize| match (frame, &transfer.write[..], SLEEP_CYCLES.get(index)) {
-            (Frame::Write { address }, &[_, code], Some(cycle)) => {
-                cycle.matches(address, code.into())
-            }
+        let is = |cycle: &Cycle| match (frame, &transfer.write[..]) {
+            (Frame::Write { address }, &[_, code]) => cycle.matches(address, code.into()),
             _ => false,
         };
+        let is_cycle = |index: usize| SLEEP_CYCLES.get(index).is_some_and(is);
         let woken = match self.power.sleep {
             Sleep::Asleep(since) => {
                 let awake_too_soon =
@@ -233,6 +236,8 @@ impl Chip {
                 }
                 match frame {
                     Frame::Short { .. } => Some(Sleep::Waking { cycles: SLEEP_CYCLES.len() }),
+                    // A modelling choice: few controllers can pulse CS# alone, and F0h loses nothing.
+                    _ if is(&RESET_CYCLE) => Some(Sleep::Waking { cycles: SLEEP_CYCLES.len() }),
                     _ if is_cycle(0) => Some(Sleep::Waking { cycles: 1 }),
                     _ => Some(Sleep::Startled),
                 }

@@ -2,6 +2,7 @@
 
 use super::chip::{Chip, SSR_SIZE};
 use super::commands::{Shown, Space, during, read_command};
+use super::listen::Echo;
 use super::registers::{OPEN, Register, asp, config};
 use super::sectors::SECTOR;
 use crate::hyperbus::Answer;
@@ -11,7 +12,7 @@ use crate::{Address, Rule, Time};
 
 /// A host keeps clocking while its last word is in flight (the note to Table 53), so a burst may
 /// run this many words into a suspended area unblamed.
-const OVERRUN: u8 = 2;
+pub(super) const OVERRUN: u8 = 2;
 
 /// Where one word comes from. Addresses count bytes.
 #[derive(Clone, Copy)]
@@ -41,6 +42,7 @@ pub(super) struct Reading {
     unit: Option<(u32, Check)>,
     /// The last half-pages with an error, which a wrapped burst counts only once.
     faulty: [Option<u32>; 4],
+    pub echo: Echo,
 }
 
 impl Chip {

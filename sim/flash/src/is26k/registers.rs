@@ -107,6 +107,8 @@ pub(super) struct Registers {
     pub isr: u16,
     pub ppb_lock: Bits<u16>,
     pub dyb: Vec<Bits<u16>>,
+    /// A real chip has done what the read password forbids, whatever the bits above hold.
+    pub seen_unlocked: bool,
 }
 
 /// Whether either holds, as far as that is known.
@@ -143,6 +145,7 @@ impl Registers {
             isr: !interrupt::POWER_ON,
             ppb_lock: ones,
             dyb: vec![ones; SectorMap::count(size)],
+            seen_unlocked: false,
         }
     }
 
@@ -167,6 +170,7 @@ impl Registers {
         self.icr = ones;
         self.isr = if cold { !interrupt::POWER_ON } else { 0xFFFF };
         self.dyb.fill(ones);
+        self.seen_unlocked = false;
         match self.aspr.bit(asp::PASSWORD_MODE) {
             Some(open) => self.ppb_lock.set(OPEN, open),
             None => self.ppb_lock.forget(OPEN),
@@ -179,7 +183,7 @@ impl Registers {
         words.into_iter().chain(&mut self.password).for_each(|word| word.forget(0xFFFF));
         let bits = self.ppb.iter_mut().chain(&mut self.dyb).chain([&mut self.ppb_lock]);
         bits.for_each(|bit| bit.forget(OPEN));
-        self.vcr_loaded = None;
+        (self.vcr_loaded, self.seen_unlocked) = (None, false);
     }
 
     /// The sector map in force. If that is unknown, the uniform one.
@@ -213,7 +217,8 @@ impl Registers {
     /// Whether read-password protection hides the array (section 6.3.10), if that is known.
     pub fn read_locked(&self) -> Option<bool> {
         let mode_off = self.aspr.bit(asp::READ_PASSWORD | asp::PASSWORD_MODE);
-        either(mode_off, self.ppb_lock.bit(OPEN)).map(|open| !open)
+        let open = either(mode_off, self.ppb_lock.bit(OPEN));
+        open.or(self.seen_unlocked.then_some(true)).map(|open| !open)
     }
 
     /// How a read from word `address` is answered.

@@ -7,7 +7,7 @@ use super::registers::{OPEN, Register, asp, config, either, interrupt, is_low, o
 use super::sequence::Write;
 use crate::mech::Bits;
 use crate::model::Core;
-use crate::{Rule, Time};
+use crate::{Corner, Rule, Time};
 
 const FROZEN: &str = "bit 11 of the VCR freezes both configuration registers";
 const PPB_LOCKED: &str = "the PPB lock bit is 0";
@@ -131,10 +131,11 @@ impl Chip {
             report_reserved(core, now, Register::Aspr, word, fault, 28);
             return self.start(now, Job::of(Work::Refusal(PROGRAM_FAILED)), self.times.refusal);
         }
-        if !word & asp::RESERVED != 0 {
+        // Table 40, note 13: a real chip's reserved bits may read 0, and a host writes them back.
+        let aspr = self.registers.aspr;
+        if aspr.is_set(!word & asp::RESERVED) {
             report_reserved(core, now, Register::Aspr, word, "clears reserved bits", 28);
         }
-        let aspr = self.registers.aspr;
         let chosen = either(is_low(aspr, asp::PASSWORD_MODE), is_low(aspr, asp::PERSISTENT_MODE));
         let cause = "the choice of a protection mode has frozen the ASP register";
         self.program_register(core, now, (Register::Aspr, word | !asp::DEFINED), (chosen, cause));
@@ -180,7 +181,11 @@ impl Chip {
             self.forget_cells(core);
         }
         let job = Job { work: Work::Unlock, fails: wrong == Some(true), doubtful: wrong.is_none() };
-        self.start(now, job, self.times.password);
+        let mut time = self.times.password;
+        if core.config.corner == Corner::Min {
+            time.typ = time.typ.min(self.times.password_min);
+        }
+        self.start(now, job, time);
     }
 
     fn ppb_locked(&self) -> (Option<bool>, &'static str) {
@@ -203,6 +208,7 @@ impl Chip {
 
     pub fn clear_ppb_lock(&mut self, core: &mut Core) {
         self.registers.ppb_lock.set(OPEN, false);
+        self.registers.seen_unlocked = false;
         if self.registers.read_locked().is_none() {
             self.forget_cells(core);
         }

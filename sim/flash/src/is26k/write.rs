@@ -139,7 +139,9 @@ impl Chip {
             _ => return 0,
         };
         let other = self.busy.running().is_some_and(|job| job.task() != Some(task));
-        if other && self.busy.is_busy(now) == Some(true) { during::BUSY } else { 0 }
+        // The notes to Table 17: after a suspend the host waits until the part is ready.
+        let early = matches!(action, Action::Resume(_)) && self.busy.is_suspending();
+        if (other || early) && self.busy.is_busy(now) == Some(true) { during::BUSY } else { 0 }
     }
 
     /// Reports that `what` is not valid in `states`, of which the gravest is named.

@@ -108,7 +108,7 @@ fn bytes_once_read_or_written_must_stay() {
     host.read(0x70, 1);
     host.read(0, 20);
     host.start_erase(SECTOR_1);
-    host.finish();
+    assert_eq!((host.status(), host.finish()), (0, 0x80));
     host.program(SECTOR_1, &[0x1234]);
     host.read(0, 20);
     host.read(SECTOR_1, 2);
@@ -234,4 +234,155 @@ fn a_coarsely_sampled_recording_raises_nothing() {
     let config = Config { start: Start::Ready, resolution, ..Config::default() };
     let (transfers, violations) = follow(host.device.part(), config, &recording);
     assert_eq!((&transfers[transfers.len() - 1].read, violations), (&bytes, vec![]));
+}
+
+/// The rules that a listener raises if it joins `host` where `traffic` begins.
+fn joining(host: &mut Host, traffic: impl FnOnce(&mut Host)) -> Vec<Rule> {
+    let first = host.recording.len() - 1;
+    traffic(host);
+    rules(&listen(host, UNKNOWN, &host.recording[first..]).1)
+}
+
+#[test]
+fn the_undefined_words_of_an_earlier_overlay_may_differ() {
+    for entry in [0x90, 0x88, 0x40, 0x60, 0xC0, 0x50, 0xE0, 0x75, 0x78] {
+        let mut host = Host::new("IS26KS128S-DPBLA200");
+        host.unlocked(entry);
+        let heard = joining(&mut host, |host| {
+            for address in [0, 0x38, 0x78, 0x8E, 0x1FA, SECTOR_1] {
+                (0..3).for_each(|_| drop(host.read(address, 16)));
+            }
+        });
+        assert_eq!(heard, [], "{entry:02X}h");
+    }
+}
+
+#[test]
+fn a_word_that_changes_among_steady_ones_shows_in_a_recording_of_reads_alone() {
+    for word in [0x20, 0x23] {
+        let mut host = Host::new(PART);
+        host.count_up();
+        let heard = joining(&mut host, |host| {
+            (0..2).for_each(|_| drop(host.read(0x20, 4)));
+            host.device.load(2 * word, &[0x99]).unwrap();
+            host.read(0x20, 4);
+        });
+        assert_eq!(heard, [Rule::DataMismatch]);
+    }
+}
+
+#[test]
+fn a_listener_finds_read_mode_by_an_f0h_that_cannot_have_cleared_an_error() {
+    let mut host = Host::new(PART);
+    let heard = joining(&mut host, |host| {
+        assert_eq!((host.status(), host.word(0)), (0x80, 0xFFFF));
+        host.writes(&[(0, 0xF0), (0x40, 0x1234)]);
+    });
+    host.raised(&[Rule::Sequence]);
+    assert_eq!(heard, [Rule::Sequence]);
+}
+
+#[test]
+fn a_burst_may_overrun_into_a_sector_suspended_before_the_recording() {
+    let mut host = Host::new(PART);
+    host.start_erase(SECTOR_1);
+    host.write(0, 0xB0);
+    host.finish();
+    let heard = joining(&mut host, |host| {
+        host.program(0, &[0x1234]);
+        (0..2).for_each(|_| drop(host.read(SECTOR_1 - 2, 4)));
+    });
+    assert_eq!(heard, []);
+}
+
+#[test]
+fn a_read_password_may_have_ignored_a_program_or_erase() {
+    let mut host = Host::new(PART);
+    host.program(0x20, &[0x5555]);
+    host.program_aspr(0xFEDB);
+    host.reset();
+    let heard = joining(&mut host, |host| {
+        host.program(0x40, &[0x1234]);
+        assert_eq!(host.word(0x40), 0xFFFF);
+        host.start_erase(0);
+        assert_eq!((host.status(), host.word(0x20)), (0x80, 0x5555));
+        // Reads of the POR timer show the array.
+        assert_eq!(host.fetch(0x3C), 0xFFFF);
+        host.unlocked(0x3C);
+        assert_eq!(host.word(0x20), 0x5555);
+    });
+    host.raised(&[Rule::Protected; 4]);
+    assert_eq!(heard, []);
+}
+
+#[test]
+fn a_suspend_nobody_polled_may_have_come_too_late() {
+    // A typical chip, and one that is ten times as fast.
+    for (busy_divisor, wait, start) in [(1, 250, Start::Ready), (1, 250, UNKNOWN), (10, 0, UNKNOWN)]
+    {
+        let config = Config { start: Start::Ready, busy_divisor, ..Config::default() };
+        let mut host = Host::with(Part::named(PART).unwrap(), config);
+        host.start_program(0, &[0x1234]);
+        host.wait(Time::us(wait));
+        host.write(0, 0x51);
+        host.wait(Time::us(50));
+        assert_eq!(host.word(0), 0x1234);
+        host.program(8, &[0x5678]);
+        host.write(0, 0x50);
+        assert_eq!((host.status(), host.word(0)), (0x80, 0x1234));
+        assert_eq!(listen(&host, start, &host.recording).1, []);
+    }
+}
+
+#[test]
+fn from_the_delivery_state_an_early_suspend_holds_without_a_poll() {
+    let mut host = Host::new(PART);
+    host.start_erase(SECTOR_1);
+    host.write(0, 0xB0);
+    host.wait(Time::us(50));
+    host.word(SECTOR_1);
+    host.raised(&[Rule::Suspended]);
+    assert_listener_agrees("unpolled", &host);
+}
+
+#[test]
+fn a_host_that_waits_for_the_interrupt_need_not_poll() {
+    let config = Config { start: Start::Ready, busy_divisor: 10, ..Config::default() };
+    let mut host = Host::with(Part::named(PART).unwrap(), config);
+    host.store(0x36, 0x7FEF);
+    host.start_program(0, &[0x1234]);
+    host.wait(Time::us(28));
+    assert_eq!((host.outputs_at(host.now).int_n, host.word(0)), (Level::Low, 0x1234));
+    assert_listener_agrees("interrupt", &host);
+}
+
+/// Reads one word, and makes the recording show the byte `to` in the place of `from`.
+fn read_as(host: &mut Host, from: u8, to: u8) {
+    let first = host.recording.len();
+    assert_eq!(host.word(0) as u8, from);
+    let answer = host.recording[first..].iter_mut().filter(|(_, pins)| pins.host_oe == Some(0));
+    answer.filter(|(_, pins)| pins.dq.value == from).for_each(|(_, pins)| pins.dq.value = to);
+}
+
+#[test]
+fn status_bits_3_and_0_mean_nothing_after_a_protection_error() {
+    let mut host = Host::new(PART);
+    host.write_dyb(0, 0);
+    host.start_program(0, &[0]);
+    host.raised(&[Rule::Protected]);
+    assert_eq!(host.finish(), 0x92);
+    host.write(0x555, 0x70);
+    read_as(&mut host, 0x92, 0x9B);
+    host.word(0);
+    assert_eq!(rules(&listen(&host, Start::Ready, &host.recording).1), [Rule::Protected]);
+}
+
+#[test]
+fn reserved_aspr_bits_may_be_written_back_as_they_were_read() {
+    let mut host = Host::new(PART);
+    host.unlocked(0x40);
+    read_as(&mut host, 0xFF, 0xFE);
+    host.writes(&[(0, 0xA0), (0, 0xF6FE)]);
+    host.raised(&[Rule::ReservedValue]);
+    assert_eq!(listen(&host, Start::Ready, &host.recording).1, []);
 }

@@ -123,7 +123,11 @@ fn fall_asleep(host: &mut Host) {
 }
 
 /// The ways out of deep power-down. Each returns when the wake-up began.
-const WAKE_UPS: [fn(&mut Host) -> Time; 3] = [
+const WAKE_UPS: [fn(&mut Host) -> Time; 4] = [
+    |host| {
+        host.write(0, 0xF0);
+        host.last_end()
+    },
     |host| {
         host.send(&[]);
         host.last_end()
@@ -161,6 +165,19 @@ fn an_access_waits_for_tdpdout() {
         };
         ready_at(prepare, Rule::NotReady, "tDPDOUT");
     }
+}
+
+#[test]
+fn a_reset_within_tdpdin_aborts_the_entry() {
+    let prepare = || {
+        let mut host = Host::new(PART);
+        host.unlocked(0xB9);
+        let fell = host.last_end() + Time::us(10) - TICK;
+        host.wait_until(fell);
+        host.pulse_reset(Time::ns(200));
+        (host, fell + Time::us(30))
+    };
+    ready_at(prepare, Rule::NotReady, "tRPH");
 }
 
 #[test]

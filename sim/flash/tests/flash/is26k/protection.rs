@@ -14,6 +14,7 @@ scenarios!(
     choosing_a_mode_freezes_the_asp_register,
     the_password_opens_the_ppb_lock,
     the_password_is_programmed_in_order,
+    clearing_an_error_does_not_leave_its_overlay,
     the_read_password_hides_all_but_one_sector,
     the_secure_silicon_region_overlays_one_sector,
     secure_silicon_locks_by_region_and_as_a_whole,
@@ -23,7 +24,7 @@ const PASSWORD: [u16; 4] = [0x0123, 0x4567, 0x89AB, 0xCDEF];
 const EXIT: [(u32, u16); 2] = [(0, 0x90), (0, 0x00)];
 
 impl Host {
-    fn write_dyb(&mut self, address: u32, bit: u16) {
+    pub(super) fn write_dyb(&mut self, address: u32, bit: u16) {
         self.unlocked(0xE0);
         self.writes(&[(0, 0xA0), (address, bit)]);
         assert_eq!(self.word(address ^ 0x77), 0xFFFE | bit);
@@ -209,6 +210,38 @@ fn the_password_opens_the_ppb_lock(host: &mut Host) {
     assert_eq!(host.set_ppb(SECTOR_1), 0x80);
     host.clear_ppb_lock();
     assert_eq!(host.ppb_lock(), 0xFFFE);
+}
+
+#[test]
+fn the_password_comparison_takes_80_to_120_us() {
+    for (corner, time) in [(Corner::Min, 80), (Corner::Typ, 100), (Corner::Max, 120)] {
+        let mut host = Host::at_corner(PART, corner);
+        host.unlocked(0x60);
+        host.writes(&[(0, 0x25), (0, 0x03)]);
+        (0..4).for_each(|address| host.write(address, 0xFFFF));
+        host.write(0, 0x29);
+        assert_eq!(host.busy_for(Time::us(time)), 0x80);
+    }
+}
+
+fn clearing_an_error_does_not_leave_its_overlay(host: &mut Host) {
+    host.unlocked(0x60);
+    host.writes(&[(0, 0x25), (0, 0x03), (0, 0), (1, 0), (2, 0), (3, 0), (0, 0x29)]);
+    host.raised(&[Rule::Protected]);
+    assert_eq!((host.finish(), host.status()), (0x90, 0x90));
+    host.write(0, 0xF0);
+    assert_eq!((host.status(), host.word(0)), (0x80, 0xFFFF));
+    host.writes(&EXIT);
+
+    host.unlocked(0x88);
+    host.unlocked(0x25);
+    host.write(0, 256);
+    host.raised(&[Rule::BufferAbort]);
+    assert_eq!(host.status(), 0x98);
+    host.unlocked(0xF0);
+    assert_ne!(host.read(0, 8), [0xFFFF; 8]);
+    host.store(0x90, 0x00);
+    assert_eq!(host.read(0, 8), [0xFFFF; 8]);
 }
 
 fn the_password_is_programmed_in_order(host: &mut Host) {

@@ -130,7 +130,7 @@ fn strobe_and_data_keep_the_delays_of_table_53() {
     for (part, corner, on, delay, skew, off) in [
         ("IS26KS128S", Corner::Min, 1_000, 1_000, 450, 0),
         ("IS26KS128S", Corner::Max, 12_000, 5_500, 450, 6_000),
-        ("IS26KL128S", Corner::Max, 12_000, 5_500, 800, 7_000),
+        ("IS26KL128S", Corner::Max, 12_000, 5_500, 800, 6_000),
     ] {
         let mut host = counting(part, corner);
         assert_eq!(host.read(5, 1), [5]);

@@ -12,6 +12,7 @@ scenarios!(
     a_program_suspend_forbids_programs_and_overlays,
     only_a_sector_erase_or_array_program_suspends,
     a_suspend_or_resume_may_come_too_late,
+    a_resume_waits_until_the_suspend_has_taken_hold,
 );
 
 fn suspend_erase(host: &mut Host) {
@@ -132,6 +133,17 @@ fn a_suspend_or_resume_may_come_too_late(host: &mut Host) {
     suspend_erase(host);
     host.writes(&[(0, 0xB0), (0, 0x30), (0, 0x30)]);
     assert_eq!((host.status(), host.finish()), (0, 0x80));
+}
+
+fn a_resume_waits_until_the_suspend_has_taken_hold(host: &mut Host) {
+    host.start_erase(SECTOR_1);
+    host.writes(&[(0, 0xB0), (0, 0x30)]);
+    host.raised(&[Rule::Busy]);
+    assert_eq!(host.finish(), 0xC0);
+    host.start_program(0, &[0x1234]);
+    host.writes(&[(0, 0x51), (0, 0x50)]);
+    host.raised(&[Rule::Busy]);
+    assert_eq!(host.finish(), 0xC4);
 }
 
 /// Resumes an erase, suspends it again after `run`, and returns how much further it has come.
