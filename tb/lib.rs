@@ -26,6 +26,7 @@ pub mod driver;
 pub mod host;
 mod plan;
 pub mod regs;
+pub mod script;
 mod suite;
 
 pub use bench::Bench;

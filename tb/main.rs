@@ -1,6 +1,6 @@
 //! The `xspi-cosim` command.
 
-mod check;
+mod cli;
 
 use std::process::ExitCode;
 
@@ -18,14 +18,17 @@ struct Cli {
 enum Command {
     #[command(flatten)]
     Regress(xspi_regress::Command),
+    /// Send a file's transfers through the controller RTL to a part
+    Script(cli::ScriptArgs),
     /// Check a recorded waveform (VCD, FST, sigrok .sr) against a part
-    Check(check::CheckArgs),
+    Check(cli::CheckArgs),
 }
 
 fn main() -> ExitCode {
     let registry = xspi_cosim::registry();
     match Cli::parse().command {
         Command::Regress(command) => command.execute(&registry),
+        Command::Script(args) => xspi_regress::exit(args.execute(&registry)),
         Command::Check(args) => xspi_regress::exit(args.execute()),
     }
 }

@@ -10,7 +10,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 use xspi_flash::{Address, Frequency, Part, Rule, Time, Violation, Width};
 
-use crate::host::{Frame, Host, Poll, Scrutiny, Window};
+use crate::host::{Frame, Host, OCTAL_DDR, Poll, Scrutiny, Window};
 
 pub use discover::Geometry;
 pub use mode::Mode;
@@ -24,7 +24,11 @@ const LONGEST_BUSY: Time = Time::s(1_000);
 
 /// The modes of a part. On SPI, the first works on the part as delivered.
 pub fn modes(part: &Part) -> Vec<Mode> {
-    Dialect::of(part.base_name()).map_or(Vec::new(), Dialect::modes)
+    let mut modes = Dialect::of(part.base_name()).map_or(Vec::new(), Dialect::modes);
+    if boots_in_octal(part) {
+        modes.retain(|mode| mode.widths == OCTAL_DDR && mode.strobe);
+    }
+    modes
 }
 
 /// How a mode is used.
@@ -133,9 +137,9 @@ impl Flash {
     fn at_power_up(host: &Host, chip: usize) -> Result<Self> {
         let part = host.part(chip);
         let dialect = Dialect::of(part.base_name()).context("the driver does not know the part")?;
-        let modes = dialect.modes();
+        let modes = modes(part);
         let mode = modes[if dialect.is_hyper() { modes.len() - 1 } else { 0 }].clone();
-        let protocol = if boots_in_octal(part) { Width::ddr(8) } else { mode.widths[0] };
+        let protocol = mode.widths[0];
         let (id, geometry, tuning) = Default::default();
         let (four_byte, programs, erasing) = (false, 0, false);
         Ok(Self {
@@ -198,8 +202,8 @@ impl Flash {
 
     fn slow_down(&self, host: &mut Host) -> Result<()> {
         host.set_clock(SAFE_CLOCK)?;
-        let read = if self.dialect.is_hyper() { Frame::hyper(0) } else { self.command(0) };
-        host.tune(&Frame { chip: self.chip, div: 0, strobe: false, ..read }, false)
+        let strobe = self.protocol == Width::ddr(8) && self.mode.strobe;
+        host.tune(&Frame { chip: self.chip, strobe, ..self.command(0) }, false)
     }
 
     fn limit(&self) -> Frequency {
@@ -407,8 +411,8 @@ impl Flash {
     }
 }
 
-/// Whether the part's ordering code has IS25LX/WX's option O.
-pub(crate) fn boots_in_octal(part: &Part) -> bool {
+/// Whether the part's ordering code has IS25LX/WX's option O, which has only octal DDR with DQS.
+fn boots_in_octal(part: &Part) -> bool {
     let code = part.name().strip_prefix(part.base_name()).unwrap_or_default();
     Dialect::of(part.base_name()).is_some_and(Dialect::is_octal)
         && code.trim_start_matches('-').starts_with('O')

@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 use xspi_flash::{Rule, Time, Width};
 
-use super::{Dialect, Flash, Geometry, Mode, discover};
+use super::{Dialect, Flash, Geometry, Mode, boots_in_octal, discover};
 use crate::host::{Frame, Host, OCTAL_DDR};
 
 const SPI: Width = Width::sdr(1);
@@ -71,12 +71,13 @@ impl Flash {
         frame
     }
 
-    pub(super) fn identify_spi(&mut self, host: &mut Host) -> Result<(Vec<u8>, Geometry)> {
-        if self.protocol == OCTAL {
-            self.configure_octal(host, &self.mode.clone())?;
-        }
-        let id = self.send(host, self.command(0x9F).read(3))?;
-        let read = |address, length| self.command(0x5A).at(address, 3).dummy(8).read(length);
+    pub(super) fn identify_spi(&self, host: &mut Host) -> Result<(Vec<u8>, Geometry)> {
+        let length = if self.protocol == OCTAL { 4 } else { 3 };
+        let mut id = self.send(host, self.register_read(0x9F).read(length))?;
+        id.truncate(3);
+        let bytes = self.address_bytes();
+        let read =
+            |address, length| self.register_read(0x5A).at(address, bytes).dummy(8).read(length);
         Ok((id, discover::sfdp(|address, length| self.send(host, read(address, length)))?))
     }
 
@@ -135,6 +136,7 @@ impl Flash {
 
     fn configure_octal(&mut self, host: &mut Host, mode: &Mode) -> Result<()> {
         let io_mode = match (mode.widths[0], mode.strobe) {
+            (OCTAL, true) if boots_in_octal(host.part(self.chip)) => 0xFF,
             (OCTAL, true) => 0xE7,
             (OCTAL, false) => 0xC7,
             (_, true) => 0xFF,

@@ -35,6 +35,12 @@ pub struct Polled {
     pub status: u16,
 }
 
+/// The context of the `timeout` of a read whose strobe did not come. The controller is ready for
+/// the next command.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the flash did not answer, its strobe is switched off, or chip select rose too early")]
+pub struct NoStrobe;
+
 /// Commands.
 impl Host {
     /// Sends a frame, and gives the bytes that it read.
@@ -139,6 +145,7 @@ impl Host {
         self.describe(frame)?;
         self.push(&mut words, FIFO_WORDS)?;
         self.write(regs::CMD_START, frame.start())?;
+        self.schedule_power_cut()?;
 
         let mut watchdog = self.sim.watchdog(self.patience());
         while words.len() > 0 || end.saturating_sub(read.len()) > 4 * FIFO_WORDS {
@@ -207,7 +214,8 @@ impl Host {
             let strobe = if frame.is_hyper() { "RWDS" } else { "DQS" };
             let strobe = if frame.strobe { strobe } else { "the loopback strobe" };
             let message = format!("waited in vain for {strobe} during {frame}");
-            return Err(self.fatal(Violation::new(self.now(), Rule::Timeout, message)).into());
+            let violation = self.fatal(Violation::new(self.now(), Rule::Timeout, message));
+            return Err(anyhow::Error::new(violation).context(NoStrobe));
         }
         Ok(events)
     }

@@ -24,13 +24,14 @@ use xspi_flash::{
 use xspi_kernel::{Board, Sim};
 use xspi_regress::Run;
 
-pub use command::{Poll, Polled};
+pub use command::{NoStrobe, Poll, Polled};
 pub use frame::{Data, Frame, Framing, OCTAL_DDR, SINGLE, parse_widths};
 pub use rtl::XspiHost;
 pub use window::Window;
 pub use wire_check::Scrutiny;
 
 use ports::Ports;
+use power::PowerCut;
 use wire_check::WireCheck;
 
 /// The core clock of a new [`Host`].
@@ -70,6 +71,18 @@ impl Options {
 #[error("interrupted as planned")]
 pub struct Interrupted;
 
+/// A transfer or a violation, from [`Host::take_log`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Logged {
+    /// The chip select that it belongs to.
+    pub chip: usize,
+    /// What happened.
+    pub event: Event,
+    /// Whether it is a violation that the run has excused.
+    pub waived: bool,
+}
+
 /// The controller, its flashes and its two AXI masters.
 pub struct Host {
     sim: Sim<XspiHost>,
@@ -83,7 +96,8 @@ pub struct Host {
     /// The slowest divider so far, which stretches the watchdogs.
     slowest_div: u8,
     interrupt: Time,
-    log: Option<Vec<(usize, Event)>>,
+    power_cut: PowerCut,
+    log: Option<Vec<Logged>>,
     /// The commands that chip 0 has accepted, each with the width of its opcode.
     commands: BTreeSet<(&'static str, Option<u8>, Width)>,
 }
@@ -115,6 +129,7 @@ impl Host {
             shadow: [None; 64],
             slowest_div: 2,
             interrupt: Time::MAX,
+            power_cut: PowerCut::None,
             log: None,
             commands: BTreeSet::new(),
         };
@@ -170,15 +185,16 @@ impl Host {
         self.interrupt = time;
     }
 
-    /// Takes the transfers and violations since the last call, each with its chip select. The first
-    /// call starts the log, which is otherwise not kept.
-    pub fn take_log(&mut self) -> Vec<(usize, Event)> {
+    /// Takes the transfers and violations since the last call. The first call starts the log, which
+    /// is otherwise not kept.
+    pub fn take_log(&mut self) -> Vec<Logged> {
         self.log.replace(Vec::new()).unwrap_or_default()
     }
 
     /// Takes the transfers since the last call of this or of [`take_log`](Self::take_log).
     pub fn take_transfers(&mut self) -> Vec<Transfer> {
-        let transfer = |(_, event)| if let Event::Transfer(it) = event { Some(it) } else { None };
+        let transfer =
+            |it: Logged| if let Event::Transfer(it) = it.event { Some(it) } else { None };
         self.take_log().into_iter().filter_map(transfer).collect()
     }
 
@@ -189,10 +205,10 @@ impl Host {
     }
 
     fn record(&mut self, chip: usize, event: Event) {
-        if let Some(log) = &mut self.log {
-            log.push((chip, event.clone()));
+        match &mut self.log {
+            Some(log) => log.push(Logged { chip, waived: self.run.record(event.clone()), event }),
+            None => drop(self.run.record(event)),
         }
-        self.run.record(event);
     }
 
     /// Runs one core clock.

@@ -11,6 +11,15 @@ use crate::regs::{self, Field, control, pins, timing};
 /// How long a power cut lasts: enough for every part to notice it.
 const POWER_OFF: Time = Time::ms(1);
 
+/// A power cut that is tied to a frame.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum PowerCut {
+    None,
+    /// This long after chip select next falls.
+    After(Time),
+    At(Time),
+}
+
 /// Resets and power.
 impl Host {
     /// Sets one field of `PINS`.
@@ -46,6 +55,29 @@ impl Host {
     pub fn power_cycle(&mut self) -> Result<()> {
         self.sim.control(Control::Vcc(false));
         self.restore_power()
+    }
+
+    /// Has the supply cut this long after chip select falls for the next frame sent.
+    pub(crate) fn cut_power_in_next_frame(&mut self, delay: Time) {
+        self.power_cut = PowerCut::After(delay);
+    }
+
+    /// Schedules that cut, now that the frame's command has been started.
+    pub(super) fn schedule_power_cut(&mut self) -> Result<()> {
+        if let PowerCut::After(delay) = self.power_cut {
+            self.until(|_| "chip select", |host| (host.sim.dut().cs_no() != 0b11).then_some(()))?;
+            self.sim.schedule(self.now() + delay, Control::Vcc(false));
+            self.power_cut = PowerCut::At(self.now() + delay);
+        }
+        Ok(())
+    }
+
+    /// The time of that cut, once.
+    pub(crate) fn take_power_cut(&mut self) -> Option<Time> {
+        match std::mem::replace(&mut self.power_cut, PowerCut::None) {
+            PowerCut::At(time) => Some(time),
+            _ => None,
+        }
     }
 
     /// Ends a power cut, and waits until the flashes are up.

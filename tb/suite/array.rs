@@ -6,7 +6,9 @@ use xspi_axi::Burst;
 use xspi_flash::{Corner, Frequency, Time};
 use xspi_regress::{Run, Test};
 
-use super::{PREFETCH, equal, go_anywhere, go_fast, is_spi, on_board, random_board, test};
+use super::{
+    PREFETCH, equal, go_anywhere, go_fast, has_one_lane, is_spi, on_board, random_board, test,
+};
 use crate::driver::{self, KNOWN, Tuning};
 use crate::{Bench, Host, Options, plan};
 
@@ -23,7 +25,7 @@ pub fn tests() -> Vec<Test> {
     vec![
         test("identify", "The ID and the SFDP or CFI geometry are the datasheet's.", identify),
         Test::new("boot_read", "The window reads the flash with no register written.", boot_read)
-            .on(|part| is_spi(part) && !driver::boots_in_octal(part)),
+            .on(has_one_lane),
         round_trip("round_trip_fastest", "fastest", Corner::Min),
         round_trip("round_trip_slowest", "slowest", Corner::Max),
         test("cross_mode", "Data written in each mode reads the same in every other.", cross_mode),

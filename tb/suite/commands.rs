@@ -5,7 +5,7 @@ use rand::Rng as _;
 use xspi_flash::{Family, Rule, Time};
 use xspi_regress::Test;
 
-use super::{equal, go_anywhere, go_fast, is_hyper, is_spi, on_board, random_board, test};
+use super::{equal, go_anywhere, go_fast, has_one_lane, is_hyper, on_board, random_board, test};
 use crate::driver::Tuning;
 use crate::host::{Data, Frame, Framing, Poll, Polled, SINGLE, Scrutiny};
 use crate::regs;
@@ -19,7 +19,7 @@ pub fn tests() -> Vec<Test> {
         }),
         test("abort", "An abort in any phase leaves the controller ready.", abort),
         test("kept_frames", "Commands with KEEP form one frame, full duplex too.", kept_frames)
-            .on(is_spi),
+            .on(has_one_lane),
         test("long_read", "A read of more than 64 KB is one frame.", long_read)
             .suites(&["nightly"])
             .on(|part| matches!(part.family(), Family::Is25x | Family::Mx25l)),

@@ -3,13 +3,13 @@
 use anyhow::{Result, ensure};
 use rand::Rng as _;
 use xspi_axi::{Burst, Response};
-use xspi_flash::{Family, Operation, Rule, Time, Violation};
+use xspi_flash::{Family, Operation, Rule, Time};
 use xspi_kernel::Control;
 use xspi_regress::Test;
 
 use super::{PREFETCH, equal, go_anywhere, go_fast, has_mode, is_hyper, test};
 use crate::driver::{Failed, Tuning};
-use crate::host::Scrutiny;
+use crate::host::{NoStrobe, Scrutiny};
 use crate::regs::{self, irq};
 use crate::{Bench, plan};
 
@@ -46,11 +46,7 @@ fn missing_strobe(bench: &mut Bench) -> Result<()> {
         let (flash, host) = bench.driver();
         let (status, ready) = flash.ready_poll(host);
         for error in [host.send(&frame).err(), host.poll(&status, ready, Time::ms(1)).err()] {
-            let message = error.and_then(|it| it.downcast::<Violation>().ok()).map(|it| it.message);
-            ensure!(
-                message.as_ref().is_some_and(|it| it.starts_with("waited in vain")),
-                "a command with no strobe ended with {message:?}"
-            );
+            ensure!(error.is_some_and(|it| it.is::<NoStrobe>()), "a command missed no strobe");
         }
         host.set_scrutiny(Scrutiny::Decoded);
         host.sim_mut().control(Control::DqsCut(false));

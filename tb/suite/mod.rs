@@ -58,6 +58,10 @@ fn is_spi(part: &Part) -> bool {
     !is_hyper(part)
 }
 
+fn has_one_lane(part: &Part) -> bool {
+    has_mode(part, |mode| mode.widths[0].lanes == 1)
+}
+
 /// What a part as delivered erases. HyperFlash has small sectors only when configured for them.
 pub(crate) fn erase_sizes(part: &Part) -> &[u32] {
     let sizes = part.erase_sizes();

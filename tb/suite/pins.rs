@@ -5,7 +5,9 @@ use rand::Rng as _;
 use xspi_flash::{Family, Rule, Time, Transfer};
 use xspi_regress::Test;
 
-use super::{PREFETCH, equal, go_fast, is_hyper, is_spi, on_board, random_board, test};
+use super::{
+    PREFETCH, equal, go_fast, has_one_lane, is_hyper, is_spi, on_board, random_board, test,
+};
 use crate::driver::Tuning;
 use crate::host::{Frame, Poll, Scrutiny};
 use crate::regs::{self, pins, timing};
@@ -26,8 +28,8 @@ pub fn tests() -> Vec<Test> {
             .on(|part| matches!(part.family(), Family::Is25x | Family::Is26k)),
         test("in_band_reset", "JEDEC's in-band reset clears the write enable.", in_band_reset)
             .on(|part| matches!(part.family(), Family::Is25x | Family::Xt25f)),
-        test("write_protect", "WP# guards the status register.", write_protect).on(is_spi),
-        test("io23", "DQ2 and DQ3 carry WP# and HOLD#, or float.", io23).on(is_spi),
+        test("write_protect", "WP# guards the status register.", write_protect).on(has_one_lane),
+        test("io23", "DQ2 and DQ3 carry WP# and HOLD#, or float.", io23).on(has_one_lane),
     ]
 }
 

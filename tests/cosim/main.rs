@@ -1,3 +1,7 @@
 //! Tests of the `xspi-cosim` command and its bench, as a user meets them.
 
 mod check;
+mod failures;
+mod program;
+mod run;
+mod script;

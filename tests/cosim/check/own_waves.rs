@@ -43,7 +43,7 @@ impl Recorded {
         host.take_log();
         let mut host = body(host)?;
         host.finish()?;
-        let events = host.take_log().into_iter().map(|(_, event)| event).collect();
+        let events = host.take_log().into_iter().map(|logged| logged.event).collect();
         Ok(Self { part, file, events, _folder: folder })
     }
 

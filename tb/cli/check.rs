@@ -1,7 +1,6 @@
 //! `xspi-cosim check`: judges a recorded waveform by a part's rules.
 
 use std::collections::BTreeMap;
-use std::fmt::Write as _;
 use std::io::{self, BufWriter, Write};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
@@ -10,11 +9,10 @@ use anyhow::{Context, Result};
 use clap::{Args, ValueEnum};
 use xspi_capture::{Check, Options, PinChoice};
 use xspi_files::{ImageSource, find_part, parse_time};
-use xspi_flash::{Address, Event, Protocol, Rule, Severity, Time, Transfer};
+use xspi_flash::{Event, Protocol, Rule, Severity, Time};
 use xspi_regress::{json_line, rules_matching};
 
-/// How many data bytes of a transfer the listing shows.
-const BYTES_SHOWN: usize = 16;
+use super::listing::row;
 
 /// The arguments of `check`.
 #[derive(Debug, Args)]
@@ -194,29 +192,4 @@ impl<W: Write> Listing<'_, W> {
 
 fn plural(count: u64, noun: impl std::fmt::Display) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// A transfer on one line.
-fn row(transfer: &Transfer) -> String {
-    let Transfer { number, start, name, widths: [command, address, data], .. } = transfer;
-    let opcode = transfer.opcode.map_or("-".to_owned(), |opcode| format!("{opcode:02X}h"));
-    let mut row = format!("{number:>6} {start:>11}  {command}-{address}-{data} {opcode:<3} {name}");
-    if let Some(address) = transfer.address {
-        let _ = write!(row, "  {}", Address(address));
-    }
-    if let Some(mode) = transfer.mode {
-        let _ = write!(row, "  mode {mode:02X}");
-    }
-    for (verb, bytes) in [("write", &transfer.write), ("read", &transfer.read)] {
-        if !bytes.is_empty() {
-            let _ = write!(row, "  {verb}");
-        }
-        for byte in bytes.iter().take(BYTES_SHOWN) {
-            let _ = write!(row, " {byte:02X}");
-        }
-        if bytes.len() > BYTES_SHOWN {
-            let _ = write!(row, " ... ({} bytes)", bytes.len());
-        }
-    }
-    row
 }

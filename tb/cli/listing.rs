@@ -1,0 +1,33 @@
+//! How commands list transfers for a person.
+
+use std::fmt::Write as _;
+
+use xspi_flash::{Address, Transfer};
+
+/// How many data bytes of a transfer the listing shows.
+const BYTES_SHOWN: usize = 16;
+
+/// A transfer on one line.
+pub fn row(transfer: &Transfer) -> String {
+    let Transfer { number, start, name, widths: [command, address, data], .. } = transfer;
+    let opcode = transfer.opcode.map_or("-".to_owned(), |opcode| format!("{opcode:02X}h"));
+    let mut row = format!("{number:>6} {start:>11}  {command}-{address}-{data} {opcode:<3} {name}");
+    if let Some(address) = transfer.address {
+        let _ = write!(row, "  {}", Address(address));
+    }
+    if let Some(mode) = transfer.mode {
+        let _ = write!(row, "  mode {mode:02X}");
+    }
+    for (verb, bytes) in [("write", &transfer.write), ("read", &transfer.read)] {
+        if !bytes.is_empty() {
+            let _ = write!(row, "  {verb}");
+        }
+        for byte in bytes.iter().take(BYTES_SHOWN) {
+            let _ = write!(row, " {byte:02X}");
+        }
+        if bytes.len() > BYTES_SHOWN {
+            let _ = write!(row, " ... ({} bytes)", bytes.len());
+        }
+    }
+    row
+}

@@ -1,0 +1,9 @@
+//! The commands that the bundled bench adds to those of every bench.
+
+mod check;
+mod listing;
+mod part;
+mod script;
+
+pub use check::CheckArgs;
+pub use script::ScriptArgs;

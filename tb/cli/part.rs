@@ -1,0 +1,41 @@
+//! The options that say which flash a command simulates, and what it holds.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+use clap::Args;
+use xspi_files::{ImageSource, find_part};
+use xspi_flash::{Corner, Part};
+use xspi_regress::{Setup, parse_corner};
+
+#[derive(Debug, Args)]
+pub struct PartArgs {
+    /// The part's name or ordering code, or a part file
+    #[arg(long, value_name = "P")]
+    part: String,
+    /// Output delays and busy times: min, typ or max [default: typ]
+    #[arg(long, value_parser = parse_corner)]
+    corner: Option<Corner>,
+    /// Preload the array; ADDR is hexadecimal (repeatable)
+    #[arg(long, value_name = "FILE[@ADDR]")]
+    image: Vec<ImageSource>,
+    /// Keep the part's non-volatile state in this file between uses
+    #[arg(long, value_name = "FILE")]
+    pub state: Option<PathBuf>,
+    /// Waive the rules that match a glob; their hits are still counted (repeatable)
+    #[arg(long, value_name = "RULE")]
+    allow: Vec<String>,
+}
+
+impl PartArgs {
+    /// The part, and a run on it with the images, corner and waivers.
+    pub fn setup(&self) -> Result<(Part, Setup)> {
+        let part = find_part(&self.part)?;
+        let mut segments = Vec::new();
+        for image in &self.image {
+            segments.extend(image.read(&part)?.into_segments());
+        }
+        let setup = Setup::new(part.clone()).corner(self.corner).image(segments);
+        Ok((part, self.allow.iter().try_fold(setup, |setup, glob| setup.allow(glob))?))
+    }
+}

@@ -1,0 +1,61 @@
+//! `xspi-cosim run` on the bundled controller.
+
+use serde_json::Value;
+
+use crate::program::Folder;
+
+#[test]
+fn the_smoke_suite_passes() {
+    let folder = Folder::new();
+    folder.run("run --out out").exits(0);
+    let results: Value = serde_json::from_slice(&folder.read("out/results.json")).unwrap();
+    let runs = results["runs"].as_array().unwrap();
+    for part in ["MX25L12845G", "IS25WX256", "IS26KS512S"] {
+        let run = runs.iter().find(|it| it["part"] == part && it["test"] == "round_trip_slowest");
+        assert!(run.unwrap()["transfers"].as_u64().unwrap() > 100);
+    }
+}
+
+#[test]
+fn the_ordering_options_pass_too() {
+    let parts = "--part IS25WX256-OHLE --part is25lx128-bhle --part IS25WX128-LHLE";
+    Folder::new().run(&format!("run identify cross_mode erase_sizes recover {parts}")).exits(0);
+}
+
+#[test]
+fn an_image_reads_back_in_every_mode() {
+    let folder = Folder::new();
+    folder.write("boot.bin", (0..=255).chain(0..44).collect::<Vec<u8>>());
+    folder.run("run image boot_read --image boot.bin@FF1").exits(0).says("image  IS26KS512S");
+}
+
+#[test]
+fn a_seed_decides_the_waves_and_other_tools_read_them() {
+    let folder = Folder::new();
+    for part in ["MX25L12845G", "IS25WX256", "IS26KS512S"] {
+        let waves = |seed: u32, out: &str| {
+            let options = format!("--part {part} --seed {seed} --waves always --out {out}");
+            folder.run(&format!("run window_sees_program {options}")).exits(0);
+            format!("{out}/waves/window_sees_program-{part}-{seed}.vcd")
+        };
+        let file = waves(7, "a");
+        assert!(folder.read(&file) == folder.read(&waves(7, "b")));
+        assert!(folder.read(&file) != folder.read(&waves(8, "c")));
+
+        let read = wellen::simple::read(folder.path(&file)).unwrap();
+        let hierarchy = read.hierarchy();
+        let names: Vec<_> =
+            hierarchy.all_vars().map(|it| hierarchy[it].full_name(hierarchy)).collect();
+        for name in ["flash.dq", "flash.cs_n", "xspi_host.u_engine.u_sequencer.state_q"] {
+            assert!(names.iter().any(|it| it == name), "no {name}");
+        }
+        let mut convert = std::process::Command::new("vcd2fst");
+        match convert.arg(folder.path(&file)).arg(folder.path("waves.fst")).output() {
+            Ok(_) => {
+                let converted = wellen::simple::read(folder.path("waves.fst")).unwrap();
+                assert_eq!(converted.time_table().last(), read.time_table().last());
+            }
+            Err(error) => assert!(std::env::var_os("CI").is_none(), "vcd2fst: {error}"),
+        }
+    }
+}
