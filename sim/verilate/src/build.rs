@@ -215,6 +215,8 @@ impl Build {
 
     /// Runs Verilator, and again with a wrapper if the top turns out to have an `inout`.
     fn elaborate(&self, verilator: &Verilator, root: &Path, folder: &Path) -> Result<Elaborated> {
+        let lists = self.arguments.windows(2).filter(|pair| pair[0] == "-F" || pair[0] == "-f");
+        lists.map(|pair| root.join(&pair[1])).try_for_each(|path| check_list(&path))?;
         let prefix = format!("V{}", self.identifier()?);
         let run = |top: &str, more: Vec<OsString>| {
             let mut arguments: Vec<OsString> = ARGUMENTS.map(Into::into).into();
@@ -248,6 +250,22 @@ impl Build {
             println!("cargo::warning={}: port `{declaration}` gets no accessor", self.top);
         }
     }
+}
+
+/// Refuses a file list that Verilator would misread, since its own message would not say why.
+fn check_list(path: &Path) -> Result<()> {
+    let fault = match &fs::read(path).map_err(at(path))?[..] {
+        [0xEF, 0xBB, 0xBF, ..] => "starts with a byte-order mark",
+        bytes if bytes.contains(&0) => "is in UTF-16 or UTF-32",
+        bytes if bytes.contains(&b'\r') && !bytes.contains(&b'\n') => {
+            "ends its lines with CR alone"
+        }
+        _ => return Ok(()),
+    };
+    Err(Error::Rtl(format!(
+        "{} {fault}, which Verilator cannot read; save it as plain UTF-8 with LF or CRLF",
+        path.display()
+    )))
 }
 
 /// The user's files that Verilator read.
@@ -318,6 +336,19 @@ mod tests {
         let build = Build::new("t").source("t.sv").parameter("DEPHT", 2);
         let error = elaborate(&build, &[("t.sv", "module t; endmodule\n")]).unwrap_err();
         assert!(error.to_string().contains("DEPHT"), "{error}");
+    }
+
+    #[test]
+    fn a_list_that_verilator_would_misread_is_refused_with_the_cause() {
+        for (list, cause) in [
+            ("\u{FEFF}t.sv\n", "t.f starts with a byte-order mark"),
+            ("t\0.\0s\0v\0", "t.f is in UTF-16"),
+            ("// sources\rt.sv\r", "t.f ends its lines with CR alone"),
+        ] {
+            let files = [("t.f", list), ("t.sv", "module t; endmodule\n")];
+            let error = elaborate(&Build::new("t").file_list("t.f"), &files).unwrap_err();
+            assert!(error.to_string().contains(cause), "{error}");
+        }
     }
 
     #[test]
