@@ -20,7 +20,11 @@ module host_bench;
   bit [7:2] register;
   bit [31:0] wdata, window_address;
   logic write_ready, bvalid, read_ready, rvalid, window_ready, beat_valid, beat_last, sck, loop;
-  logic [1:0] cs_n, bresp, rresp, beat_resp;
+  // Their model takes chip select both as a clock and as data.
+  // verilator lint_off SYNCASYNCNET
+  logic [1:0] cs_n;
+  // verilator lint_on SYNCASYNCNET
+  logic [1:0] bresp, rresp, beat_resp;
   logic [7:0] out, oe;
   logic [31:0] rdata, beat;
   wire [7:0] dq;

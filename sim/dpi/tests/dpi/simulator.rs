@@ -31,6 +31,8 @@ pub fn build(top: &str, arguments: &[OsString]) -> PathBuf {
         "--top-module",
         top,
     ]);
+    // The PyPI wheel's makefile lacks flags for coroutines and split builds, and calls `python`.
+    command.args(["-CFLAGS", "-std=c++20", "--output-split", "0", "-MAKEFLAGS", "PYTHON3=python3"]);
     command.args(["-MAKEFLAGS", "OPT_FAST=-O0 OPT_GLOBAL=-O0", "--Mdir"]).arg(&folder);
     command.arg("-F").arg(file("sv/xspi_dpi.f")).arg(file(&format!("tests/benches/{top}.sv")));
     let output = command.args(arguments).output().expect("Verilator must be installed");
