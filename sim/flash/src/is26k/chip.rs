@@ -216,6 +216,7 @@ impl Memory for Chip {
         // A real chip that has finished programming its NVCR may already use the new latency.
         let work = self.busy.running().map(|job| &job.work);
         plan.latency_known &= !matches!(work, Some(Work::ProgramRegister(Register::Nvcr, _)));
+        self.reading.echo.certain = plan.certain;
         Some(plan)
     }
 

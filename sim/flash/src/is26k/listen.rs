@@ -1,7 +1,7 @@
 //! Following a real chip: finding the place in its command set, and learning from its answers.
 
 use super::chip::{Chip, Held, SSR_SIZE};
-use super::commands::{Action, At, Shown, Space};
+use super::commands::{Action, At, Command, Shown, Space};
 use super::read::{OVERRUN, Source};
 use super::registers::{Register, asp, interrupt, status};
 use super::sectors::{LINE, PARAMETER_SECTOR};
@@ -23,6 +23,8 @@ const MARKING: usize = 0x80;
 pub(super) struct Echo {
     /// The words heard before the present one.
     words: u32,
+    /// The leading words whose address does not rest on a guessed burst length.
+    pub certain: u64,
     half_page: u32,
     repeats: bool,
     /// The half-page's first word that differs: its address, what it held, and what it reads.
@@ -120,6 +122,10 @@ impl Chip {
             Step::Partial { .. } => true,
             // The same cycles wake a chip that sleeps.
             Step::Complete(command) if command.action == Action::Sleep => self.bearings.sure_awake,
+            // One write makes the chip busy, unless it was data for a command that was missed.
+            Step::Complete(Command {
+                action: Action::BlankCheck | Action::EvaluateErase, ..
+            }) => false,
             Step::Complete(command) => {
                 self.bearings.sure_of_step || command.writes[0].at != At::Any
             }
@@ -167,13 +173,23 @@ impl Chip {
         let in_step = std::mem::replace(&mut self.bearings.sure_of_step, true);
         self.bearings.suspects_error &= self.session.status.is_set(FAILURES);
         let may_hold = self.bearings.suspects_error;
-        of_status || (placed || in_step && !self.bearings.suspects_overlay) && !may_hold
+        if of_status {
+            // A first 70h may itself have been data.
+            return in_step;
+        }
+        (placed || in_step && !self.bearings.suspects_overlay) && !may_hold
     }
 
     /// Supposes that the chip is ready if the host sends what only a ready chip takes.
     pub fn expect_ready_for(&mut self, core: &mut Core, now: Time, step: Step) {
         let action = if let Step::Complete(command) = step { Some(command.action) } else { None };
         match action {
+            Some(Action::Suspend(task))
+                if self.busy.running().is_some_and(|job| job.task() == Some(task)) =>
+            {
+                self.bearings.may_have_ended |= self.busy.is_busy(now).is_none();
+                self.finish_overdue(core, now);
+            }
             Some(Action::Show(_, Shown::Status) | Action::Suspend(_)) => {}
             Some(Action::Resume(_)) if !self.busy.is_suspending() => {}
             _ => self.suppose_ready(core, now),
@@ -238,8 +254,11 @@ impl Chip {
     }
 
     pub fn hear_word(&mut self, core: &mut Core, now: Time, address: u32, seen: Option<u16>) {
+        let Echo { words, certain, .. } = self.reading.echo;
+        if u64::from(words) >= certain {
+            return;
+        }
         let source = self.next_source(core, address);
-        let words = self.reading.echo.words;
         let overruns = matches!(source, Source::Array(_)) && self.may_overrun(address, words);
         if let Some(seen) = seen.filter(|_| !overruns) {
             self.judge_word(core, now, address, source, seen);

@@ -25,8 +25,9 @@ fn report_reserved(
     });
 }
 
-fn check_configuration(core: &mut Core, now: Time, register: Register, word: u16) {
-    let fault = if (word & config::LATENCY) >> 4 > config::LAST_LATENCY_CODE {
+/// Judges the new value of a register. Outside `known`, a 1 of `word` may turn out to be 0.
+fn check_configuration(core: &mut Core, now: Time, register: Register, word: u16, known: u16) {
+    let fault = if (word & known & config::LATENCY) >> 4 > config::LAST_LATENCY_CODE {
         "has a reserved latency code; the highest is 1011b"
     } else if word & config::BURST == 0 {
         "has the reserved burst length 00b"
@@ -56,7 +57,7 @@ impl Chip {
     }
 
     pub fn load_vcr(&mut self, core: &mut Core, now: Time, word: u16) {
-        check_configuration(core, now, Register::Vcr, word);
+        check_configuration(core, now, Register::Vcr, word, 0xFFFF);
         let (frozen, new) = (self.frozen(), Bits::known(word));
         let registers = &mut self.registers;
         match frozen {
@@ -111,7 +112,7 @@ impl Chip {
     pub fn program_nvcr(&mut self, core: &mut Core, now: Time, word: u16) {
         // What counts is the value that the register is left with.
         let old = self.registers.nvcr;
-        check_configuration(core, now, Register::Nvcr, word & (old.value | !old.known));
+        check_configuration(core, now, Register::Nvcr, word & (old.value | !old.known), old.known);
         self.program_register(core, now, (Register::Nvcr, word), (self.frozen(), FROZEN));
     }
 

@@ -244,6 +244,8 @@ impl Chip {
     }
 
     fn leave_overlay(&mut self, core: &mut Core, now: Time) {
+        // This also ends a CRC that was suspended before a recording.
+        self.session.status.set(status::CRC_SUSPENDED, false);
         match std::mem::replace(&mut self.session.space, Space::Array) {
             Space::Ecc => self.session.errors.leave_overlay(),
             Space::Crc => self.abort_jobs(core, now),

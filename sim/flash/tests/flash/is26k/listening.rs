@@ -275,7 +275,7 @@ fn a_word_that_changes_among_steady_ones_shows_in_a_recording_of_reads_alone() {
 fn a_listener_finds_read_mode_by_an_f0h_that_cannot_have_cleared_an_error() {
     let mut host = Host::new(PART);
     let heard = joining(&mut host, |host| {
-        assert_eq!((host.status(), host.word(0)), (0x80, 0xFFFF));
+        assert_eq!((host.word(0), host.status()), (0xFFFF, 0x80));
         host.writes(&[(0, 0xF0), (0x40, 0x1234)]);
     });
     host.raised(&[Rule::Sequence]);
@@ -385,4 +385,60 @@ fn reserved_aspr_bits_may_be_written_back_as_they_were_read() {
     host.writes(&[(0, 0xA0), (0, 0xF6FE)]);
     host.raised(&[Rule::ReservedValue]);
     assert_eq!(listen(&host, Start::Ready, &host.recording).1, []);
+}
+
+#[test]
+fn a_suspend_after_the_longest_program_time_finds_the_part_ready() {
+    let mut host = Host::new(PART);
+    host.start_program(0, &[0x1234]);
+    host.wait(Time::us(1000));
+    host.write(0, 0x51);
+    assert_eq!(host.word(0), 0x1234);
+    assert_listener_agrees("late", &host);
+}
+
+#[test]
+fn ones_for_an_unknown_nvcr_need_not_make_a_reserved_latency() {
+    let mut host = Host::new(PART);
+    assert_eq!(joining(&mut host, |host| host.store(0x39, 0x8EF9)), []);
+    host.raised(&[Rule::ProgramUnerased]);
+    assert_eq!((host.finish(), host.fetch(0xC6)), (0x80, 0x8EB9));
+}
+
+#[test]
+fn a_first_write_may_be_data_that_looks_like_a_command() {
+    for word in [0x0033, 0x00D0, 0x0070] {
+        let mut host = Host::new(PART);
+        host.unlocked(0x37);
+        let heard = joining(&mut host, |host| {
+            host.write(0x555, word);
+            assert_eq!((host.word(0), host.status()), (0xFFFF, 0x80));
+        });
+        assert_eq!(heard, [], "{word:02X}h");
+    }
+}
+
+#[test]
+fn f0h_ends_a_crc_that_was_suspended_before_the_recording() {
+    let mut host = Host::new(PART);
+    host.unlocked(0x78);
+    host.writes(&[(0, 0xC3), (6499, 0x3C), (0, 0xC0)]);
+    host.finish();
+    let heard = joining(&mut host, |host| {
+        assert_eq!((host.status(), host.status()), (0x180, 0x180));
+        host.write(0, 0xF0);
+        assert_eq!(host.status(), 0x80);
+    });
+    assert_eq!(heard, []);
+}
+
+#[test]
+fn a_wrapped_burst_of_unknown_length_is_not_followed_into_a_suspended_sector() {
+    let heard = joining(&mut Host::new(PART), |host| {
+        host.start_erase(SECTOR_1);
+        host.write(0, 0xB0);
+        assert_eq!(host.finish(), 0xC0);
+        assert_eq!(host.read_wrapped(SECTOR_1 - 1, 16), [0xFFFF; 16]);
+    });
+    assert_eq!(heard, []);
 }

@@ -2,7 +2,9 @@
 
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
-use xspi_flash::{Bus, Config, Corner, Device, Level, Operation, Part, Pins, Rule, Start, Time};
+use xspi_flash::{
+    Bus, Config, Corner, Device, Level, Operation, Part, Pins, Rule, Start, Time, Violation,
+};
 
 use super::PART;
 use crate::hyper_host::{Host, collect};
@@ -147,5 +149,44 @@ fn arbitrary_commands_cause_no_panic_in_a_driver_or_a_listener() {
         let mut damaged = host.recording.clone();
         damaged.iter_mut().step_by(97).for_each(|(_, pins)| disturb(random, pins));
         assert!(feed(PART, any_config(random), &damaged) > 0, "seed {seed}");
+    }
+}
+
+/// Arbitrary commands, less each that raises an error.
+fn lawful(random: &mut Pcg32) -> Host {
+    let run = |steps: &[u64]| {
+        let mut host = Host::new(PART);
+        steps.iter().for_each(|&step| blunder(&mut Pcg32::seed_from_u64(step), &mut host));
+        let rules: Vec<_> = host.violations.iter().map(|violation| violation.rule).collect();
+        host.raised(&rules);
+        host
+    };
+    let mut steps = Vec::new();
+    for _ in 0..70 {
+        steps.push(random.random());
+        if run(&steps).violations.iter().any(|violation| violation.is_error()) {
+            steps.pop();
+        }
+    }
+    run(&steps)
+}
+
+#[test]
+fn a_listener_that_joins_a_lawful_host_anywhere_adds_no_rule() {
+    for seed in 0..10 {
+        let host = lawful(&mut Pcg32::seed_from_u64(seed));
+        for transfer in host.transfers.iter().step_by(3) {
+            let first = host.recording.partition_point(|(time, _)| *time < transfer.start) - 1;
+            let start = Start::Unknown { protocol: None };
+            let config = Config { listen: true, start, ..Config::default() };
+            let mut device = Device::new(host.device.part().clone(), config);
+            host.recording[first..].iter().for_each(|(time, pins)| device.input(*time, pins));
+            let mut heard = Vec::new();
+            collect(&mut device, &mut Vec::new(), &mut heard);
+            for one in heard {
+                let same = |real: &Violation| (real.time, real.rule) == (one.time, one.rule);
+                assert!(host.violations.iter().any(same), "seed {seed}, from {transfer}:\n{one}");
+            }
+        }
     }
 }
