@@ -210,6 +210,11 @@ rules! {
          part gives up, sets a flag and leaves no valid check value. The usual causes are a \
          length given in place of the end address, and a start address that was never loaded. \
          Load the start, then the last address of the range.";
+    EarlySuspend, "early-suspend", Warning, "An erase is suspended too soon after it starts.",
+        "Measured from the command that starts an erase to the suspend. The datasheet gives a \
+         typical time that the erase needs first, and the part does not enforce it, so the erase \
+         makes no progress. The usual cause is a fetch that suspends the erase at once. Hold the \
+         suspend back for the time in the message.";
     DataMismatch, "data-mismatch", Error, "Data differs from the reference.",
         "Data that was read differs from a reference memory or, in a recording, from what the \
          same location is known to hold. The usual causes are a dummy count that differs \

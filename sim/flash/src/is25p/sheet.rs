@@ -165,6 +165,7 @@ fn timing() -> Ac {
         output_hold: ns(2),
         output_valid: ns(7),
         output_disable: ns(8),
+        strobe_low: None,
         write_protect: None,
         hold: Some(Hold {
             fall: window("tHLCH", "tCHHL", ns(2)),

@@ -1,7 +1,7 @@
 //! The state of one chip, and how the wire reaches it.
 
 use super::commands::{Action, Command, D8};
-use super::decode::Refusal;
+use super::decode::{RESCUE, Refusal};
 use super::integrity::ErrorLog;
 use super::jobs::Job;
 use super::listen::Doubts;
@@ -41,12 +41,17 @@ pub(super) struct Frame {
     pub may_reset: bool,
     /// The address is odd at double rate.
     pub misaligned: bool,
-    /// Why the command is ignored, held back while the frame may be a rescue frame.
+    /// Why the frame is ignored, held back until its end shows whether it was a rescue frame
+    /// or an XIP read.
     pub refusal: Option<Refusal>,
     /// The ECC unit that a read is in.
     pub unit: Option<u32>,
     /// A listening device is not sure of the opcode.
     pub doubtful: bool,
+    /// It may have taken the first address byte of a single-lane XIP read for the opcode.
+    pub tentative: bool,
+    /// The first byte heard in such a frame, which counts if the frame proves short.
+    pub withheld: Option<u8>,
     /// It has taken three address bytes of a program that may have four.
     pub guessed_address: bool,
 }
@@ -65,6 +70,10 @@ pub(super) struct Flash {
     pub errors: Bits,
     pub log: ErrorLog,
     pub busy: Busy<Job>,
+    /// The running job has been told to suspend, even if it will end first.
+    pub suspend_asked: bool,
+    /// A program has been sent since an erase was last suspended.
+    pub nested: bool,
     /// The read that XIP repeats.
     pub xip: Option<&'static Command>,
     pub reset_enabled: bool,
@@ -78,6 +87,8 @@ pub(super) struct Flash {
     pub power_up: Time,
     /// DQS stays off until then.
     pub powered_at: Time,
+    /// PSC has moved since the first clock of this transfer, and had since that of the last.
+    pub psc_moved: bool,
     pub psc_runs: bool,
     pub frame: Frame,
     pub doubts: Doubts,
@@ -104,6 +115,8 @@ impl Flash {
             errors: Bits::new(0, known),
             log: ErrorLog::default(),
             busy: Busy::new(config),
+            suspend_asked: false,
+            nested: false,
             xip: None,
             reset_enabled: !known,
             asleep: false,
@@ -112,6 +125,7 @@ impl Flash {
             after_reset: None,
             power_up: spec.times.power_up,
             powered_at: Time::ZERO,
+            psc_moved: false,
             psc_runs: false,
             frame: Frame::default(),
             doubts: Doubts::new(config, part),
@@ -137,7 +151,7 @@ impl Flash {
     pub fn load_defaults(&mut self) {
         self.volatile = self.nonvolatile.at_power_up();
         self.xip = self.nonvolatile.boot_read().and_then(Command::find);
-        self.doubts.xip = !self.volatile.is_known(XIP);
+        self.doubt_boot_xip();
         self.protection.reset();
         (self.latch, self.errors) = (Bits::known(0), Bits::known(0));
         self.log = ErrorLog::default();
@@ -178,6 +192,7 @@ impl Chip for Flash {
     fn begin(&mut self, core: &mut Core, now: Time, start: Time) -> Opening {
         let may_reset = std::mem::take(&mut self.reset_enabled);
         self.frame = Frame { start, may_reset, ..Frame::default() };
+        self.psc_runs = std::mem::take(&mut self.psc_moved);
         self.frame.command = self.xip.filter(|_| self.recovery.is_over(core, start));
         let octal = self.is_octal();
         Opening {
@@ -191,6 +206,7 @@ impl Chip for Flash {
     fn opcode(&mut self, core: &mut Core, now: Time, opcode: u8, sure: bool) -> Option<Format> {
         self.settle(core, now);
         self.frame.doubtful = !sure;
+        self.frame.tentative = self.doubts_single_lane_xip();
         self.frame.command = self.admit(core, now, opcode);
         self.frame.command.map(|command| self.format(core, now, command))
     }
@@ -225,14 +241,18 @@ impl Chip for Flash {
 
     fn end(&mut self, core: &mut Core, now: Time, end: &End) {
         self.settle(core, now);
-        let Some(command) = self.frame.command.take() else { return };
+        self.resolve_tentative(core, now, end);
+        let command = self.frame.command.take();
         if let Some((rule, source, cause)) = self.frame.refusal.take() {
             core.report.transfer.accepted = false;
-            if !end.rescue {
+            let all_ones = core.report.transfer.opcode == Some(0xFF);
+            let rescue = !end.dq0_low && (all_ones || RESCUE.contains(&end.clocks));
+            if end.sure && !rescue && !self.frame.tentative {
                 self.raise(core, now, rule, source, || cause);
             }
             return;
         }
+        let Some(command) = command else { return };
         if core.config.listen && !self.recognise(core, command, end) {
             return;
         }
@@ -252,17 +272,17 @@ impl Chip for Flash {
                 // A recording may begin with the pin low.
                 let limit = self.after_reset.take();
                 let limit = limit.unwrap_or_else(|| self.reset(core, now, "tRHSL"));
-                self.recover(now, limit, "RESET# rose", Time::MAX);
+                self.recover(now, limit, "RESET# rose", now + limit.time);
             }
             Signal::InBandReset => {
                 let limit = self.reset(core, now, "tRHSL");
-                self.recover(now, limit, "the in-band reset", Time::MAX);
+                self.recover(now, limit, "the in-band reset", now + limit.time);
             }
         }
     }
 
     fn shifted_clock(&mut self) {
-        self.psc_runs = self.spec.variant == Variant::ShiftedClock;
+        self.psc_moved = self.spec.variant == Variant::ShiftedClock;
     }
 
     fn roles(&self) -> Roles {

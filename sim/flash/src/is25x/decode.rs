@@ -3,18 +3,16 @@
 use super::chip::{Flash, WEL};
 use super::commands::{Action, Addressing, Command, D8, Register, Source, State};
 use super::latency::Column;
+use super::listen::may_be_xip_tail;
 use super::protection::SRWD;
-use super::settings::{Bank, CHECKS, CRC_OFF, DUMMY, ON, XIP};
+use super::settings::{CHECKS, CRC_OFF, DUMMY, IO_MODE, ON, XIP};
 use crate::mech::Launch;
 use crate::model::Core;
 use crate::spi::{Data, Format, Mode, Reach, Strobe};
 use crate::{Address, Rate, Rule, Time, Width};
 
 /// The lengths of the frames that end XIP, in clocks with DQ0 high (section 8.18).
-const RESCUE: &[u64] = &[3, 4, 5, 25, 33];
-
-/// What such a frame spells on eight lanes, if the other lines are low.
-const RESCUE_BYTE: u8 = 0x01;
+pub(super) const RESCUE: &[u64] = &[3, 4, 5, 25, 33];
 
 /// Why a command is ignored: the rule, the datasheet's place, and the cause.
 pub(super) type Refusal = (Rule, &'static str, String);
@@ -30,28 +28,33 @@ impl Flash {
         let action = command.map(|command| command.action);
         let polls = matches!(action, Some(Action::Read(Source::Status | Source::Flags)));
         let waits = !polls || self.frame.start < self.polls_from;
+        let octal = self.is_octal();
         let refusal = match command {
-            _ if self.asleep && opcode == 0xFF => return None,
             _ if self.asleep && !action.is_some_and(wakes) => {
                 let cause = "the part is in deep power-down, which only ABh or a reset ends";
                 Some((Rule::PowerDown, "Table 8.1", cause.into()))
             }
             _ if waits && !self.recovery.allows(core, self.frame.start) => return None,
             Some(command) => self.refusal(core, now, command),
-            None if opcode == 0xFF => return None,
             None => {
-                let protocol = if self.is_octal() { "octal DDR" } else { "extended SPI" };
+                let protocol = if octal { "octal DDR" } else { "extended SPI" };
                 let cause =
                     format!("the part is in {protocol}, which has no command {opcode:02X}h");
                 Some((Rule::UnknownOpcode, "Table 8.1", cause))
             }
         };
         let Some((rule, source, cause)) = refusal else { return command };
-        if self.is_octal() && opcode == RESCUE_BYTE {
-            self.frame.refusal = Some((rule, source, cause));
-            return command;
+        if opcode == 0xFF && !octal {
+            return None;
         }
-        if !self.frame.doubtful || !self.doubts_protocol() && !self.doubts.xip {
+        // On eight lanes a rescue frame spells any odd opcode.
+        if octal && opcode % 2 == 1 {
+            self.frame.refusal = Some((rule, source, cause));
+        } else if self.frame.tentative && !self.frame.doubtful {
+            self.frame.refusal = Some((rule, source, cause));
+            // Its frame is followed, for what its shape tells.
+            return command.filter(|command| !matches!(command.action, Action::Read(_)));
+        } else if !self.frame.doubtful || !self.doubts_protocol() && !self.doubts.xip {
             self.raise(core, now, rule, source, || cause);
         }
         None
@@ -79,7 +82,7 @@ impl Flash {
         } else if let Some(job) = self.busy.suspended().next_back() {
             let state = job.suspended_state();
             // A program inside a suspended sector erase may have ended just before its suspend.
-            let in_vain = action == Action::Suspend && state == State::Suspended;
+            let in_vain = action == Action::Suspend && (state == State::Suspended || !self.nested);
             if state > limit || in_vain {
                 let cause = format!("{name} is not taken while {job} is suspended");
                 return Some((Rule::Suspended, "Table 8.17", cause));
@@ -127,7 +130,10 @@ impl Flash {
             command.column.is_some() && self.volatile.get(XIP).field(0xFF) == Some(ON);
         // DQ0 on the first dummy clock, with the setup and hold times of the address.
         let xip_bit = Mode { width: Width { lanes: 1, ..address_width }, bits: 1, care: 0x80 };
-        let may_rescue = self.xip.is_some() || octal && command.opcode == RESCUE_BYTE;
+        // On eight lanes, a rescue frame with the other lines low spells a status write.
+        let may_rescue = self.xip.is_some() || octal && action == Action::Write(Register::Status);
+        // Any other read would turn the lines round within the dummy clocks of an XIP read.
+        let early = action != Action::Read(Source::Array) || address_width.lanes == 8;
         let format = Format {
             address_bytes,
             address_width,
@@ -141,7 +147,9 @@ impl Flash {
             strobe,
             guarded: action == Action::Write(Register::Status)
                 && self.protection.status.is_set(SRWD),
-            guessed: configurable && !self.volatile.is_known(DUMMY),
+            guessed: configurable && !self.volatile.is_known(DUMMY)
+                || self.frame.tentative && early,
+            tentative: self.frame.tentative,
             ..Format::new(command.name, data_width, clock)
         };
         if self.doubts_address_length(command) { loosen(format) } else { format }
@@ -178,15 +186,22 @@ impl Flash {
     pub fn take_address(&mut self, core: &mut Core, now: Time, address: u32, format: &mut Format) {
         let Some(command) = self.frame.command else { return };
         self.frame.address = address;
+        self.frame.tentative &= may_be_xip_tail(address, format);
+        format.tentative = self.frame.tentative;
+        let bytes = &address.to_be_bytes()[4 - usize::from(format.address_bytes)..];
+        // Hosts leave XIP with such a frame, and read nothing in it.
+        let leaves = self.xip.is_some() && bytes.iter().all(|&byte| byte == 0xFF);
+        let eight_lanes = format.address_width.lanes == 8;
+        let may_rescue = eight_lanes && bytes.iter().all(|byte| byte % 2 == 1);
         if let Some(column) = command.column {
             let column = if self.is_octal() { Column::DdrOctalIo } else { column };
             let table = |index: usize| self.spec.latencies[index][column as usize];
-            let index = usize::from(address.is_multiple_of(4) && table(0) != table(1));
+            let aligned = address.is_multiple_of(4) || leaves || may_rescue && self.xip.is_some();
+            let index = usize::from(aligned && table(0) != table(1));
             format.reach =
                 Reach { table: table(index), source: self.spec.sources.latencies[index] };
         }
-        let next_register = (address as u8).wrapping_add(1);
-        if command.action == Action::Write(Register::Volatile) && Bank::has(next_register) {
+        if command.action == Action::Write(Register::Volatile) && address as u8 == IO_MODE {
             format.padding = None;
         }
         let addresses_bytes = matches!(
@@ -197,17 +212,19 @@ impl Flash {
         );
         self.frame.misaligned =
             addresses_bytes && format.data_width.rate == Rate::Double && address % 2 == 1;
-        let all_ones = address.count_ones() == 8 * u32::from(format.address_bytes);
-        let excused = self.xip.is_some() && (all_ones || address.to_be_bytes() == [RESCUE_BYTE; 4])
-            || self.frame.doubtful
-            || self.doubts_address_length(command);
-        if self.frame.misaligned && !excused {
-            self.raise(core, now, Rule::DdrAlignment, "section 4", || {
-                format!(
-                    "{} is odd; DDR moves two bytes a clock from an even address",
-                    Address(address)
-                )
-            });
+        let unsure =
+            self.frame.doubtful || self.frame.tentative || self.doubts_address_length(command);
+        if !self.frame.misaligned || leaves || unsure {
+            return;
+        }
+        let cause = format!(
+            "{} is odd; DDR moves two bytes a clock from an even address",
+            Address(address)
+        );
+        if may_rescue {
+            self.frame.refusal = Some((Rule::DdrAlignment, "section 4", cause));
+        } else {
+            self.raise(core, now, Rule::DdrAlignment, "section 4", || cause);
         }
     }
 }

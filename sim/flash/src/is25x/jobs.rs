@@ -140,7 +140,7 @@ impl Flash {
     pub fn begin_job(&mut self, core: &mut Core, now: Time, work: Work) {
         let fails = work.operation().is_some_and(|operation| core.faults.take(operation));
         let time = work.time(&self.spec.times);
-        self.doubts.last = None;
+        (self.doubts.last, self.suspend_asked) = (None, false);
         // No erase starts while anything is suspended.
         self.doubts.suspended &= work.operation() != Some(Operation::Erase);
         self.busy.start(now, Job { work, fails }, time);
@@ -217,21 +217,23 @@ impl Flash {
             Some(Work::Erase(..)) => (times.suspend_erase, times.resume_subsector),
             _ => return self.doubts.suspended |= self.is_busy(now).is_none(),
         };
-        if self.busy.is_suspending() {
+        if self.suspend_asked {
             return;
         }
+        let erases = matches!(self.busy.running(), Some(Job { work: Work::Erase(..), .. }));
         let limit = Limit::new("the time to the next suspend", interval, self.spec.sources.suspend);
-        if let Some(ran) = self.busy.since_resume(now)
-            && !core.report.at_least(
-                now,
-                Rule::NotReady,
-                "since its resume it has run for",
-                ran,
-                &limit,
-            )
-        {
+        let (rule, what, ran) = match self.busy.since_resume(now) {
+            Some(ran) => (Rule::NotReady, "since its resume it has run for", Some(ran)),
+            None => {
+                let ran = self.busy.running_for(now).filter(|_| erases);
+                (Rule::EarlySuspend, "the erase has run for", ran)
+            }
+        };
+        if ran.is_some_and(|ran| !core.report.at_least(now, rule, what, ran, &limit)) {
             self.busy.stall(now);
         }
+        self.suspend_asked = true;
+        self.nested &= !erases;
         if core.config.listen && self.is_busy(now + latency.at(core.config.corner)).is_none() {
             // The real chip may finish first, or may not.
             self.doubts.job = true;
@@ -251,7 +253,7 @@ impl Flash {
             self.lose_job(core, 0..core.array.size());
         } else {
             self.busy.resume(now);
-            self.doubts.job = false;
+            (self.doubts.job, self.suspend_asked) = (false, false);
         }
     }
 
@@ -280,7 +282,10 @@ impl Flash {
                 Work::Erase(Block::Small | Block::Medium, _) if index < suspended => {
                     (Ending::Torn(progress), whole)
                 }
-                _ => (Ending::Torn(progress), times.reset_busy),
+                _ => {
+                    self.note_cut(&job);
+                    (Ending::Torn(progress), times.reset_busy)
+                }
             };
             self.conclude(core, &job, ending);
             time = time.max(recovery);
@@ -299,19 +304,24 @@ impl Flash {
         self.busy.abort(now)
     }
 
+    /// The power-up after a cut subsector erase takes longer (Table 8.20).
+    fn note_cut(&mut self, job: &Job) {
+        self.power_up = self.power_up.max(match job.work {
+            Work::Erase(Block::Small, _) => self.spec.times.power_up_4k,
+            Work::Erase(Block::Medium, _) => self.spec.times.power_up_32k,
+            _ => Time::ZERO,
+        });
+    }
+
     pub fn power_off(&mut self, core: &mut Core, now: Time) {
-        let times = self.spec.times;
         let (sure, running) = (self.is_busy(now) == Some(true), self.busy.suspended().len());
         for (index, (job, progress)) in self.abort(core, now).into_iter().enumerate() {
             self.conclude(core, &job, Ending::Torn(progress));
-            self.power_up = match job.work {
-                _ if index == running && !sure => continue,
-                Work::Erase(Block::Small, _) => times.power_up_4k.max(times.power_up),
-                Work::Erase(Block::Medium, _) => times.power_up_32k.max(times.power_up),
-                _ => continue,
-            };
+            if index != running || sure {
+                self.note_cut(&job);
+            }
         }
-        (self.after_reset, self.psc_runs) = (None, false);
+        (self.after_reset, self.psc_moved) = (None, false);
     }
 
     pub fn power_on(&mut self, now: Time) {

@@ -14,16 +14,21 @@ use super::settings::{
 };
 use crate::mech::{Bits, Change};
 use crate::model::Core;
-use crate::spi::{End, Recovery};
-use crate::{Address, Config, Part, Rule, Time};
+use crate::spi::{End, Format, Recovery, SHORT_FRAME};
+use crate::{Address, Config, Part, Rule, Time, Width};
 
 /// The shortest and the longest wrap.
 const WRAPS: [u32; 2] = [16, 64];
+
+/// The clocks of a single-lane XIP read before its data, with the default dummy count.
+const XIP_HEADER: u64 = 32;
 
 /// What a listening device is unsure of, apart from register bits and cells.
 pub(super) struct Doubts {
     /// XIP may be active.
     pub xip: bool,
+    /// If it is, its addresses come on eight lanes.
+    wide_xip: bool,
     /// The chip may have refused the running job.
     pub job: bool,
     /// A job that the device has not followed may be suspended.
@@ -43,6 +48,7 @@ impl Doubts {
         let unknown = config.listen && !config.starts_known();
         Self {
             xip: unknown,
+            wide_xip: false,
             job: false,
             suspended: unknown,
             asleep: unknown,
@@ -51,6 +57,16 @@ impl Doubts {
             id_length: part.id.len(),
         }
     }
+}
+
+/// Whether `address` could be the rest of a single-lane XIP read. Such a read leaves DQ0 still
+/// after its confirmation bit, and the other lines before its data.
+pub(super) fn may_be_xip_tail(address: u32, format: &Format) -> bool {
+    if format.address_width.lanes == 8 {
+        let bytes = &address.to_le_bytes()[..format.address_bytes.into()];
+        return bytes.iter().all(|byte| byte | 1 == bytes[0] | 1);
+    }
+    format.address_width != Width::sdr(1) || matches!(address & 0x7F, 0x00 | 0x7F)
 }
 
 impl Flash {
@@ -63,10 +79,41 @@ impl Flash {
         self.doubts.xip || self.doubts_protocol()
     }
 
+    pub fn doubts_single_lane_xip(&self) -> bool {
+        self.doubts.xip && !self.doubts.wide_xip && !self.is_octal()
+    }
+
+    /// A frame has ended. It stays tentative only if it has the shape of an XIP read.
+    pub fn resolve_tentative(&mut self, core: &mut Core, now: Time, end: &End) {
+        if !self.frame.tentative || !end.sure {
+            return;
+        }
+        let transfer = &core.report.transfer;
+        self.frame.tentative = match self.frame.command.map(|command| command.action) {
+            None | Some(Action::Read(_)) => end.clocks > SHORT_FRAME,
+            // One byte of data would make every erase with four address bytes a suspect.
+            Some(_) if end.clocks <= XIP_HEADER + 8 => false,
+            Some(_) if transfer.widths[2].lanes == 8 => true,
+            Some(_) => {
+                let late =
+                    transfer.write.iter().rev().take(((end.clocks - XIP_HEADER) / 8) as usize);
+                [0x00, 0xFF].iter().any(|level| late.clone().all(|byte| byte == level))
+            }
+        };
+        if let Some(seen) = self.frame.withheld.filter(|_| !self.frame.tentative) {
+            self.learn(core, now, 0, seen);
+        }
+    }
+
     pub fn doubts_address_length(&self, command: &Command) -> bool {
         command.addressing == Addressing::ByMode
             && !self.is_octal()
             && !self.volatile.is_known(ADDRESSING)
+    }
+
+    /// The volatile registers have their power-up values, which may select XIP.
+    pub fn doubt_boot_xip(&mut self) {
+        (self.doubts.xip, self.doubts.wide_xip) = (!self.volatile.is_known(XIP), false);
     }
 
     /// Whether what looks like an opcode may be the first address byte of an XIP read.
@@ -78,7 +125,8 @@ impl Flash {
             self.latch.forget(WEL);
             self.busy.forget();
         }
-        self.doubts.xip && (command.is_none() || upper_half)
+        // In a tentative frame, the length tells an unknown opcode from an address.
+        self.doubts.xip && (command.is_none() && !self.frame.tentative || upper_half)
     }
 
     /// Whether a program may hold parity and CRC bytes that the device does not know to expect.
@@ -144,6 +192,12 @@ impl Flash {
         if !end.whole {
             return false;
         }
+        if self.frame.tentative {
+            if command.action.needs_write_enable() && !self.latch.is_clear(WEL) {
+                self.lose_job(core, 0..core.array.size());
+            }
+            return false;
+        }
         let octal = self.is_octal();
         if let Some(mode) = self.volatile.get_mut(IO_MODE).filter(|_| !octal) {
             mode.set(EXTENDED_SPI, true);
@@ -152,6 +206,7 @@ impl Flash {
         let xip = self.volatile.get(XIP);
         self.doubts.xip =
             command.column.is_some() && (xip.known != 0xFF || xip.value == ON && unsure);
+        self.doubts.wide_xip = self.doubts.xip && command.widths[0].lanes == 8;
         if unsure {
             self.measure_address(core, command.action);
         }
@@ -197,6 +252,16 @@ impl Flash {
         let (Some(command), Some(source)) = (self.frame.command, self.source()) else { return };
         if self.frame.doubtful || self.frame.misaligned {
             return;
+        }
+        if self.frame.tentative && source != Source::Array {
+            // In an XIP read the data line would still be idle.
+            let early =
+                command.addressing == Addressing::None && command.dummy[0] == 0 && index < 2;
+            if !early || matches!(seen, 0x00 | 0xFF) {
+                self.frame.withheld.get_or_insert(seen);
+                return;
+            }
+            self.frame.tentative = false;
         }
         // With a fourth address byte to come, the data line would still be idle.
         let answers = index == 0 && !matches!(seen, 0x00 | 0xFF) && command.column.is_none();

@@ -73,7 +73,7 @@ impl Flash {
     }
 
     fn flags(&self, core: &Core, now: Time) -> u8 {
-        let suspending = self.busy.running().filter(|_| self.busy.is_suspending());
+        let suspending = self.busy.running().filter(|_| self.suspend_asked);
         let suspended = self.busy.suspended().chain(suspending).map(Job::suspend_flag);
         let ready = if self.shows_busy(core, now) { 0 } else { READY };
         let addressing = if self.has_four_byte_mode() { FOUR_BYTE } else { 0 };
@@ -132,7 +132,7 @@ impl Flash {
     /// The host has begun to clock out byte `index`. Each ECC unit is judged as it is entered.
     #[inline]
     pub fn follow_read(&mut self, core: &mut Core, now: Time, index: u32) {
-        if self.source() != Some(Source::Array) {
+        if self.source() != Some(Source::Array) || self.frame.misaligned {
             return;
         }
         let address = self.array_address(core, index);

@@ -7,7 +7,7 @@ use super::protection::{
     LOCK_DOWN, LOCKS_ERASABLE, LOCKS_WRITABLE, PASSWORD_MODE, PLAIN_MODE, PMR_RESERVED,
     PMR_WRITABLE, SRWD, STATUS_STORED, STATUS_WRITABLE, THAWED, WRITE_LOCK,
 };
-use super::settings::{ADDRESSING, Bank, IO_MODE};
+use super::settings::{ADDRESSING, Bank, DUMMY, IO_MODE};
 use super::write::{Outcome, Rejection};
 use crate::mech::Bits;
 use crate::model::Core;
@@ -76,7 +76,7 @@ impl Flash {
                     .map_err(|it| it.flagged(ERASE_ERROR))?;
                 Store::ClearLocks
             }
-            Register::Volatile => return self.write_volatile(core, address as u8, data),
+            Register::Volatile => return self.write_volatile(core, address as u8, bytes),
             Register::VolatileLock => return self.write_volatile_lock(core, now, value),
             Register::Freeze => {
                 self.protection.freeze = Bits::known(0);
@@ -145,21 +145,17 @@ impl Flash {
         Ok(())
     }
 
-    /// A modelling choice: the second byte of an octal DDR write goes to the next register, as
-    /// Linux expects, unless it is no setting there.
-    fn write_volatile(&mut self, core: &mut Core, first: u8, data: &[u8]) -> Outcome {
-        for (offset, &value) in (0..).zip(data) {
-            let address = first.wrapping_add(offset);
-            match check_setting(Bank::Volatile, address, value) {
-                Ok(()) => {
-                    if matches!(address, ADDRESSING | IO_MODE) {
-                        self.leave_address_guess(core);
-                    }
-                    self.volatile.set(address, value);
-                }
-                Err(rejection) if offset == 0 => return Err(rejection),
-                Err(_) => {}
-            }
+    /// Table 8.1 gives the command one byte, so a second in octal DDR is padding. A modelling
+    /// choice: after the I/O mode it sets the dummy count if it can, as Linux expects.
+    fn write_volatile(&mut self, core: &mut Core, address: u8, bytes: [u8; 8]) -> Outcome {
+        let [value, next, ..] = bytes;
+        check_setting(Bank::Volatile, address, value)?;
+        if matches!(address, ADDRESSING | IO_MODE) {
+            self.leave_address_guess(core);
+        }
+        self.volatile.set(address, value);
+        if address == IO_MODE && Bank::Volatile.allows(DUMMY, next) {
+            self.volatile.set(DUMMY, next);
         }
         self.latch.set(WEL, false);
         Ok(())

@@ -125,7 +125,7 @@ pub(super) struct Times {
     pub erase_chip: BusyTime,
     pub suspend_program: BusyTime,
     pub suspend_erase: BusyTime,
-    /// From a resume to the next suspend.
+    /// From a resume, or the start of an erase, to the next suspend.
     pub resume_program: Time,
     pub resume_subsector: Time,
     pub resume_sector: Time,
@@ -288,6 +288,7 @@ fn ac(grade: &Grade, clock: Clock, sources: &Sources) -> Ac {
         output_hold: Time::ps(grade.output_hold),
         output_valid: Time::ns(6),
         output_disable: Time::ns(6),
+        strobe_low: Some(Time::ns(10)),
         // The tables give W# no hold time.
         write_protect: Some(window(limit("tWHSL", 20_000), limit("tSHWL", 0))),
         hold: None,

@@ -49,6 +49,7 @@ impl Flash {
         if action.needs_write_enable() {
             self.doubts.job = !self.latch.is_set(WEL);
         }
+        self.nested |= action == Action::Program;
         let outcome = match action {
             _ if self.frame.misaligned => Ok(()),
             Action::Program => self.program(core, now, &data),
@@ -65,6 +66,7 @@ impl Flash {
             }
         };
         core.report.transfer.write = data;
+        core.report.transfer.accepted = outcome.is_ok() && !self.frame.misaligned;
         if let Err(Rejection { rule, source, cause, flags, keeps_latch }) = outcome {
             self.raise(core, now, rule, source, || cause);
             self.errors.set(flags, true);

@@ -193,6 +193,11 @@ impl<J> Busy<J> {
         self.running.as_ref().is_some_and(|running| running.pause.is_some())
     }
 
+    /// How long the running job has run since it started or was resumed.
+    pub fn running_for(&self, now: Time) -> Option<Time> {
+        self.running.as_ref().map(|running| now - running.since)
+    }
+
     /// How long the running job has run since it was resumed, if it was.
     pub fn since_resume(&self, now: Time) -> Option<Time> {
         self.running.as_ref().filter(|running| running.resumed).map(|running| now - running.since)

@@ -52,6 +52,8 @@ pub(crate) struct Ac {
     pub output_hold: Time,
     pub output_valid: Time,
     pub output_disable: Time,
+    /// The longest from the first falling clock edge until a strobe is driven low.
+    pub strobe_low: Option<Time>,
     /// WP#: before chip select falls, and after it rises.
     pub write_protect: Option<Window>,
     pub hold: Option<Hold>,
@@ -99,7 +101,8 @@ impl Ac {
         limits.extend(optional.into_iter().flatten().chain(&mut self.deselect_double));
         let outputs = [&mut self.output_hold, &mut self.output_valid, &mut self.output_disable];
         let limits = limits.into_iter().map(|limit| (limit.symbol, &mut limit.time));
-        let times = limits.chain(symbols.into_iter().zip(outputs));
+        let strobe = self.strobe_low.as_mut().map(|time| ("tCLQSL", time));
+        let times = limits.chain(symbols.into_iter().zip(outputs)).chain(strobe);
         times
             .map(|(symbol, time)| (symbol, Timing::Time(time)))
             .chain(self.clock.timings())

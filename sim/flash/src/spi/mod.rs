@@ -119,7 +119,13 @@ pub(crate) struct Format {
     pub guarded: bool,
     /// A listening device does not know the dummy count, so the turn-around is not judged.
     pub guessed: bool,
+    /// A listening device may have taken the start of a single-lane continuous read for the
+    /// opcode. A floating line, or a wrong length above [`SHORT_FRAME`], then shows that it has.
+    pub tentative: bool,
 }
+
+/// A frame of up to this many clocks is too short for a single-lane continuous read.
+pub(crate) const SHORT_FRAME: u64 = 16;
 
 impl Format {
     /// A frame that ends with its opcode, to be filled in with `..`.
@@ -143,6 +149,7 @@ impl Format {
             hold: false,
             guarded: false,
             guessed: false,
+            tentative: false,
         }
     }
 }
@@ -190,8 +197,8 @@ pub(crate) struct End {
     pub whole: bool,
     /// Every bit was 1. Lines other than DQ0 may have floated.
     pub ones: bool,
-    /// It was one of the format's rescue frames.
-    pub rescue: bool,
+    /// DQ0 has been 0, as it never is in a rescue frame.
+    pub dq0_low: bool,
     /// The opening was no guess, or has been borne out.
     pub sure: bool,
     /// WP# is low.

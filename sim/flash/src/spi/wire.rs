@@ -273,8 +273,8 @@ impl<C: Chip> Wire<C> {
         }
         let (sure, write_protect) = (!self.inputs.in_doubt(), self.write_protect);
         if clocks > 0 {
-            let rescue = self.frame.is_rescue();
-            let end = End { start, clocks, whole, ones, rescue, sure, write_protect };
+            let dq0_low = self.frame.dq0_was_low();
+            let end = End { start, clocks, whole, ones, dq0_low, sure, write_protect };
             self.chip.end(core, now, &end);
             self.roles = self.chip.roles();
         }

@@ -125,6 +125,7 @@ fn timing() -> Ac {
         output_hold: ns(1),
         output_valid: ns(6),
         output_disable: ns(6),
+        strobe_low: None,
         write_protect: Some(Window { setup: ac("tWHSL", ns(20)), hold: ac("tSHWL", ns(100)) }),
         hold: Some(Hold {
             fall: window("tHLCH", "tCHHL"),

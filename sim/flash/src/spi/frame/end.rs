@@ -3,7 +3,7 @@
 use super::{Context, Frame};
 use crate::model::Core;
 use crate::spi::tap::Heard;
-use crate::spi::{Chip, Data, Format};
+use crate::spi::{Chip, Data, Format, SHORT_FRAME};
 use crate::{Phase, Rule};
 
 impl Frame {
@@ -42,7 +42,9 @@ impl Frame {
         }
         let Some(fault) = self.fault(cx.core, held) else { return self.decoded };
         cx.core.report.transfer.accepted = false;
-        if !(self.ones || self.is_rescue()) || held {
+        if self.format.tentative && self.clocks > SHORT_FRAME {
+            self.disown(cx);
+        } else if !(self.ones || self.is_rescue()) || held {
             let (clocks, source) = (self.clocks, cx.ac.frame_source);
             cx.inputs.raise(&mut cx.core.report, cx.now, Rule::FrameLength, || {
                 format!("chip select rises after {clocks} clock(s), {fault} ({source})")
@@ -51,8 +53,19 @@ impl Frame {
         false
     }
 
-    pub fn is_rescue(&self) -> bool {
-        self.low & 1 == 0 && self.format.rescue.contains(&self.clocks)
+    /// What was taken for an opcode was none, so nothing more is judged or learnt.
+    pub(super) fn disown<C>(&mut self, cx: &mut Context<C>) {
+        cx.inputs.doubt(true);
+        cx.core.report.transfer.accepted = false;
+        self.garbled = true;
+    }
+
+    pub fn dq0_was_low(&self) -> bool {
+        self.low & 1 != 0
+    }
+
+    fn is_rescue(&self) -> bool {
+        !self.dq0_was_low() && self.format.rescue.contains(&self.clocks)
     }
 
     /// Why the frame may not end here.

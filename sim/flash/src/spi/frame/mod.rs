@@ -145,6 +145,7 @@ impl Frame {
             }
             Phase::Ignore | Phase::Idle => {
                 self.excess += 1;
+                self.low |= cx.inputs.low() & 1;
                 self.ones &= cx.inputs.bus.line(0) == Level::High;
             }
         }
@@ -155,7 +156,8 @@ impl Frame {
         self.note_fall(cx);
         if self.park_strobe {
             self.park_strobe = false;
-            let delay = cx.core.out.delay(cx.ac.output_hold, cx.ac.output_valid);
+            let latest = cx.ac.strobe_low.unwrap_or(cx.ac.output_valid);
+            let delay = cx.core.out.delay(cx.ac.output_hold, latest);
             cx.core.out.line(cx.now + delay, Pin::Strobe, Level::Low);
         }
         if self.second_beat {
@@ -166,6 +168,7 @@ impl Frame {
         match self.phase {
             Phase::Read => self.launch(cx, Level::High),
             Phase::Dummy if self.dummy >= BEFORE_PREAMBLE => self.launch_preamble(cx),
+            Phase::Ignore if !self.decoded => self.low |= cx.inputs.low() & 1,
             _ => {}
         }
     }
@@ -235,7 +238,9 @@ impl Frame {
             _ => self.lines,
         };
         self.sampled_at = Some((self.width.rate, edge));
-        cx.inputs.sample(&mut cx.core.report, cx.now, care, window(cx.ac, self.width.rate, edge));
+        // A host that is in a single-lane continuous read keeps the times of that width only.
+        let timed = if self.format.tentative && self.width != Width::sdr(1) { 0 } else { care };
+        cx.inputs.sample(&mut cx.core.report, cx.now, timed, window(cx.ac, self.width.rate, edge));
         let mut value = cx.inputs.bus.value & self.lines;
         if self.ones || self.lines & !cx.inputs.valid() != 0 {
             value = self.resolve(cx, value, care);
@@ -266,6 +271,10 @@ impl Frame {
             self.floated.get_or_insert((cx.now, invalid & care));
         }
         if self.ones {
+            return value | invalid;
+        }
+        if self.format.tentative && invalid & care != 0 {
+            self.disown(cx);
             return value | invalid;
         }
         if let Some((time, lines)) = self.floated.take() {

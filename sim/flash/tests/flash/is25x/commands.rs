@@ -8,7 +8,7 @@ use super::{DATA, WX, loaded, octal, status};
 use crate::spi_host::Host;
 
 /// Steps are separated by `;`. `= bytes` gives what a frame must read, `&` leaves its operation
-/// running, `wait` lets 50 us pass, and `fail` and `flip` inject a fault.
+/// running, `wait` lets 150 us pass, and `fail` and `flip` inject a fault.
 fn play(host: &mut Host, steps: &str) {
     assert!(steps.contains('='), "`{steps}` asserts nothing");
     for step in steps.split(';') {
@@ -17,7 +17,7 @@ fn play(host: &mut Host, steps: &str) {
         } else if let Some(frame) = step.strip_suffix('&') {
             host.expect(frame, "");
         } else if step.trim() == "wait" {
-            host.wait(Time::us(50));
+            host.wait(Time::us(150));
         } else if step == "fail" {
             host.device.fail_next(Operation::Program);
             host.device.fail_next(Operation::Erase);

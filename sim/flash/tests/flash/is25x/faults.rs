@@ -2,7 +2,7 @@
 
 use xspi_flash::{Config, Operation, RestoreError, Rule, Start, Time};
 
-use super::{DATA, WX, cells, loaded, start, status};
+use super::{DATA, WX, cells, loaded, start, start_suspendable, status};
 use crate::spi_host::Host;
 
 fn zeros() -> String {
@@ -32,7 +32,7 @@ fn a_power_cut_tears_the_page_as_the_seed_decides() {
 #[test]
 fn a_reset_tears_both_suspended_operations() {
     let mut host = loaded(WX);
-    start(&mut host, "D8 addr 020000");
+    start_suspendable(&mut host, "D8 addr 020000");
     host.run("75");
     start(&mut host, &zeros());
     host.run("75");

@@ -75,8 +75,20 @@ fn a_host_that_forgets_the_mode_of_the_flash_is_caught() {
     host.breaks("06", Rule::FrameLength);
 
     let mut host = octal(Host::new(WX));
+    // A first bit of 1 makes the flash see FFh, but the frame is not all ones.
+    host.breaks("1S-1S-1S 9F read 3", Rule::UnknownOpcode);
     host.set(|drive| drive.pull_ups = 0xFF);
-    host.breaks("1S-1S-1S 05 read 1", Rule::UnknownOpcode);
+    for frame in ["05 read 1", "9F read 3", "AB"] {
+        host.breaks(&format!("1S-1S-1S {frame}"), Rule::UnknownOpcode);
+    }
+    host.run("1S-1S-1S FF; 8D-8D-8D FFFF dummy 8");
+}
+
+#[test]
+fn bytes_written_on_one_lane_come_back_in_address_order_on_eight() {
+    let mut host = Host::new(WX);
+    host.run("06; 02 addr 000000 write 11 22 33 44");
+    octal(host).expect("FDFD addr 00000000 dummy 16 read 4", "11 22 33 44");
 }
 
 #[test]

@@ -99,6 +99,7 @@ impl Driver {
             }
             4 => {
                 self.write("D8", Some(0x2_0000), "");
+                self.host.wait(Time::us(150));
                 self.send("75", None, "");
                 self.finish();
                 self.read();
@@ -265,4 +266,49 @@ fn a_listener_learns_the_write_enable_latch_and_names_another_id_once() {
     let violations = heard(&host);
     assert_eq!(rules(&violations), [Rule::DataMismatch]);
     assert!(violations[0].message.starts_with("ID byte 2 reads 5Ah, not 5Bh"));
+}
+
+#[test]
+fn a_listener_in_single_lane_xip_takes_no_address_for_an_opcode() {
+    // After the confirmation bit, DQ0 floats or stays low.
+    let tails = ["dummy 7 read 4", "mode 00 00 00 00 00"];
+    let opcodes = Host::new(WX).device.part().commands().into_iter().filter_map(|it| it.opcode);
+    for (index, top) in opcodes.chain([0x00, 0x15]).enumerate() {
+        for (tail, pull_ups) in tails.into_iter().zip([0x0C, 0xFE]) {
+            let mut host = Host::new(WX);
+            host.set(move |drive| drive.pull_ups = pull_ups);
+            host.device.load(u32::from(top) << 16, &(0..=255).collect::<Vec<u8>>()).unwrap();
+            host.run("06; 81 addr 000006 write FE");
+            let enabled = host.now;
+            host.run("04; 0B addr 000000 clocks 1 00 dummy 7 read 1");
+            let in_xip = host.now;
+            let bit = if tail.starts_with("dummy") { "clocks 1 00" } else { "" };
+            for low in [index, index + 1] {
+                host.run(&format!("- addr {top:02X}00{low:02X} {bit} {tail}"));
+            }
+            host.run(&format!("- addr 060000 {bit} {tail}; - addr FFFFFF mode FF"));
+            host.run("06; 20 addr 000000; 9F read 3");
+            for from in [enabled, in_xip] {
+                assert_eq!(host.replay(from, unknown(None)).1, [], "{top:02X}h, {tail}");
+            }
+        }
+    }
+}
+
+#[test]
+fn a_listener_that_cannot_rule_out_xip_judges_what_is_no_xip_read() {
+    let mistakes = [
+        ("15 read 1", Rule::UnknownOpcode),
+        ("06 clocks 1 00", Rule::FrameLength),
+        ("20 addr 000000", Rule::NoWriteEnable),
+        ("21 addr 00000000", Rule::NoWriteEnable),
+        ("02 addr 000000 write 12 34 56", Rule::NoWriteEnable),
+        ("1S-8D-8D FD addr 00001201 dummy 16 read 2", Rule::DdrAlignment),
+    ];
+    for (frame, rule) in mistakes {
+        let mut host = Host::new(WX);
+        host.run("05 read 1; 0B addr 000000 dummy 8 read 1");
+        host.breaks(frame, rule);
+        assert_eq!(rules(&heard(&host)), [rule], "{frame}");
+    }
 }

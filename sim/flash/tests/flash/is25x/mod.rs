@@ -57,6 +57,15 @@ fn start(host: &mut Host, frame: &str) -> Time {
     send(host, frame)
 }
 
+/// The same, and lets an erase run for as long as Table 9.5 asks before a suspend.
+#[track_caller]
+fn start_suspendable(host: &mut Host, frame: &str) {
+    start(host, frame);
+    if !frame.starts_with("02") {
+        host.wait(Time::us(150));
+    }
+}
+
 fn wait_until(host: &mut Host, time: Time) {
     assert!(time >= host.now, "{time} has passed");
     host.wait(time - host.now);

@@ -63,6 +63,15 @@ fn dqs_follows_psc_on_the_part_that_has_it() {
 }
 
 #[test]
+fn dqs_follows_the_clock_again_once_psc_has_stopped() {
+    let mut host = loaded("IS25WX256-UHLE");
+    host.set(|drive| drive.pins.psc = Level::High);
+    let mut host = octal(host);
+    host.timing.capture = Capture::Strobe;
+    host.expect("0B0B addr 00000100 dummy 16 read 8", DATA);
+}
+
+#[test]
 fn sfdp_describes_the_part() {
     let mut host = Host::new("IS25WX128");
     let table = host.spi("5A addr 000000 dummy 8 read 256");

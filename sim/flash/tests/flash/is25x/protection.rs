@@ -10,6 +10,7 @@ use crate::spi_host::Host;
 fn refused(host: &mut Host, frame: &str, rule: Rule, status_byte: &str, flags: &str) {
     host.run("06");
     host.breaks(frame, rule);
+    assert!(!host.last().accepted, "{frame}");
     status(host, status_byte, flags);
     host.run("50; 04");
 }

@@ -75,6 +75,8 @@ fn the_dummy_setting_applies_to_fast_reads_alone() {
     host.expect("03 addr 000100 read 8", DATA);
     host.expect("5A addr 000000 dummy 8 read 1", "53");
     host.expect("85 addr 000001 dummy 8 read 1", "1E");
+    host.run("06; 42 addr 000000 write 5A");
+    host.expect("4B addr 000000 dummy 8 read 1", "5A");
     host.run("06; 81 addr 000001 write 00");
     host.expect("0B addr 000100 dummy 8 read 8", DATA);
     host.expect("1S-8S-8S CB addr 000100 dummy 16 read 8", DATA);
@@ -143,11 +145,11 @@ fn a_part_boots_into_xip() {
     }
 }
 
-/// Section 8.18: five frames with DQ0 high. The host drives `lines`, the others low.
-fn rescue(host: &mut Host, lines: u8) {
+/// Section 8.18: five frames with DQ0 high. The host drives `lines` to `levels`.
+fn rescue(host: &mut Host, (lines, levels): (u8, u8)) {
     for clocks in [3, 4, 5, 25, 33] {
         host.set(move |drive| {
-            (drive.value, drive.enable, drive.pins.cs_n) = (1, lines, Level::Low)
+            (drive.value, drive.enable, drive.pins.cs_n) = (levels, lines, Level::Low)
         });
         for level in [Level::High, Level::Low].repeat(clocks) {
             host.wait(Time::ns(20));
@@ -171,14 +173,15 @@ fn the_rescue_sequence_ends_xip_and_is_legal_without_it() {
         "1S-8D-8D FD addr 00000100 clocks 1 00 dummy 15 read 2",
         "1S-1D-8D 9D addr 000100 clocks 1 00 dummy 7 read 2",
     ];
-    for (entry, lines) in entries.iter().flat_map(|entry| [(entry, 0x01), (entry, 0xFF)]) {
+    let drives = [(0x01, 0x01), (0xFF, 0x01), (0xFF, 0x0D), (0xFF, 0xFF)];
+    for (entry, lines) in entries.iter().flat_map(|entry| drives.map(|lines| (entry, lines))) {
         let mut host = loaded(WX);
         host.run(ENABLE_XIP);
         host.run(entry);
         rescue(&mut host, lines);
         status(&mut host, "00", "80");
     }
-    for lines in [0x01, 0xFF] {
+    for lines in drives {
         let mut host = octal(loaded(WX));
         rescue(&mut host, lines);
         host.run(
@@ -188,6 +191,17 @@ fn the_rescue_sequence_ends_xip_and_is_legal_without_it() {
         host.expect("8585 addr 00000006 dummy 8 read 2", "FF FF");
         host.breaks("0101 write 01 01", Rule::NoWriteEnable);
     }
+}
+
+#[test]
+fn a_frame_that_leaves_xip_is_no_read_of_an_odd_address() {
+    let mut host = octal(loaded(LX));
+    host.run("0606; 8181 addr 00000001 write 0C 0C; 0606; 8181 addr 00000006 write FE FE");
+    host.mhz(133);
+    host.expect("0B0B addr 00000100 clocks 1 00 dummy 11 read 8", DATA);
+    host.breaks("- addr 01010101 clocks 1 00 dummy 11 read 2", Rule::DdrAlignment);
+    host.run("clocks 3 FF");
+    host.expect("8585 addr 00000006 dummy 8 read 2", "FF FF");
 }
 
 #[test]

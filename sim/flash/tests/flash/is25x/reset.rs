@@ -57,6 +57,18 @@ fn power_up_takes_longer_once_after_a_cut_subsector_erase() {
 }
 
 #[test]
+fn a_reset_that_cuts_a_subsector_erase_lengthens_the_next_power_up_too() {
+    ready_after(Time::us(4_500), || {
+        let mut host = Host::new(WX);
+        start(&mut host, "20 addr 000000");
+        host.pulse_reset(Time::us(1));
+        host.power_cycle();
+        let since = host.now - Time::us(300);
+        (host, since)
+    });
+}
+
+#[test]
 fn reset_recovery_depends_on_what_it_interrupts() {
     let cases = [
         ("04", Time::ns(40)),
@@ -76,7 +88,10 @@ fn reset_recovery_depends_on_what_it_interrupts() {
         let interrupted = || {
             let mut host = Host::new(WX);
             host.run("06");
-            frames.split(';').for_each(|frame| host.expect(frame, ""));
+            for frame in frames.split(';') {
+                host.wait(Time::us(150));
+                host.expect(frame, "");
+            }
             host.wait(Time::us(20));
             host.timing.cs_high = Time::ns(30);
             host
@@ -148,16 +163,22 @@ fn the_in_band_reset_works_in_any_mode_at_its_limits() {
     );
     host.in_band_reset(phase, phase, hold);
     host.expect("1S-1S-1S 9F read 1", "9D");
+    host.run("1S-1S-1S 06");
+    host.in_band_reset(phase, phase, Time::ns(995));
+    host.wait(phase);
+    host.expect("1S-1S-1S 05 read 1", "00");
 
     let mistakes = [
         (phase - PS, phase, hold, Rule::ResetPulse),
         (phase, phase - PS, hold, Rule::CsHigh),
         (phase, phase, hold - PS, Rule::DataHold),
+        (phase, phase, Time::ns(995) + PS, Rule::DataSetup),
     ];
     for (low, high, hold, rule) in mistakes {
         let mut host = Host::new(WX);
         host.run("06");
         host.in_band_reset(low, high, hold);
+        host.wait(phase);
         host.raised(&[rule]);
         status(&mut host, "02", "80");
     }
@@ -188,4 +209,17 @@ fn a_release_costs_an_awake_part_nothing() {
     let mut host = Host::new(WX);
     host.run("AB; AB addr 000000 dummy 8");
     host.expect("9F read 1", "9D");
+}
+
+#[test]
+fn a_reset_during_power_up_leaves_the_status_readable() {
+    for (early, rules) in [(Time::ZERO, &[][..]), (PS, &[Rule::NotReady])] {
+        let mut host = Host::with(WX, Config::default());
+        host.pulse_reset(Time::us(10));
+        host.wait(Time::ns(40) - early);
+        host.spi("70 read 1");
+        host.raised(rules);
+        status(&mut host, "01", "00");
+        host.breaks("9F read 1", Rule::NotReady);
+    }
 }

@@ -2,7 +2,7 @@
 
 use xspi_flash::{Corner, Rule, Time};
 
-use super::{DATA, PS, WX, loaded, loaded_at, send, start, status, wait_until};
+use super::{DATA, PS, WX, loaded, loaded_at, send, start, start_suspendable, status, wait_until};
 use crate::spi_host::Host;
 
 const PROGRAM: &str = "02 addr 040000 write 5A";
@@ -11,7 +11,7 @@ const SECTOR: &str = "D8 addr 020000";
 
 fn suspended(frame: &str) -> Host {
     let mut host = loaded(WX);
-    start(&mut host, frame);
+    start_suspendable(&mut host, frame);
     host.run("75");
     host
 }
@@ -22,7 +22,7 @@ fn a_suspend_shows_at_once_and_holds_after_its_latency() {
     for (frame, typical, longest, during, after) in cases {
         for (corner, latency) in [(Corner::Typ, typical), (Corner::Max, longest)] {
             let mut host = loaded_at(WX, corner);
-            start(&mut host, frame);
+            start_suspendable(&mut host, frame);
             let asked = send(&mut host, "75");
             assert_eq!(host.device.busy_until(), Some(asked + Time::us(latency)));
             status(&mut host, "03", during);
@@ -39,6 +39,8 @@ fn an_operation_that_is_nearly_done_finishes_instead() {
     let mut host = Host::new(WX);
     let began = start(&mut host, PROGRAM);
     wait_until(&mut host, began + Time::us(115));
+    send(&mut host, "75");
+    status(&mut host, "03", "04");
     host.run("75; 75; 7A");
     status(&mut host, "00", "80");
     host.expect("03 addr 040000 read 1", "5A");
@@ -133,4 +135,28 @@ fn a_resumed_operation_needs_time_before_the_next_suspend() {
             host.raised(rules);
         }
     }
+}
+
+#[test]
+fn an_erase_needs_time_before_its_first_suspend() {
+    for (frame, micros) in [(SUBSECTOR, 50), (SECTOR, 150)] {
+        for (early, rules) in [(Time::ZERO, &[][..]), (PS, &[Rule::EarlySuspend])] {
+            let mut host = Host::new(WX);
+            let length = send(&mut host, "06") - host.last().start;
+            let began = send(&mut host, frame);
+            wait_until(&mut host, began + Time::us(micros) - length - early);
+            host.spi("75");
+            host.raised(rules);
+            host.settle();
+            status(&mut host, "00", "C0");
+        }
+    }
+}
+
+#[test]
+fn a_second_suspend_needs_a_program_that_it_could_be_meant_for() {
+    let mut host = suspended(SECTOR);
+    host.breaks("75", Rule::Suspended);
+    host.run(&format!("06; {PROGRAM}; 75"));
+    status(&mut host, "00", "C0");
 }

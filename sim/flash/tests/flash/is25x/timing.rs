@@ -232,3 +232,13 @@ fn outputs_move_with_the_delays_and_skews_of_the_corner() {
     assert_eq!(output_times(WX, Corner::Max, "C7"), [5000, 0, 6000, 6000]);
     assert_eq!(output_times(LX, Corner::Min, "C7")[..3], [2000, 0, 2000]);
 }
+
+#[test]
+fn dqs_is_low_within_10_ns_of_the_first_falling_clock_edge() {
+    for (corner, delay) in [(Corner::Min, 1300), (Corner::Max, 10_000)] {
+        let mut host = Host::at_corner(WX, corner);
+        host.run("06");
+        let (low, _) = host.outputs.iter().find(|change| change.1.dqs == Level::Low).unwrap();
+        assert_eq!(*low, host.last().start + Time::ns(60) + Time::ps(delay));
+    }
+}

@@ -154,10 +154,24 @@ fn octal_ddr_register_writes_take_one_whole_clock() {
     host.timing.mode_3 = true;
     host.breaks("0101 write 04", Rule::DdrAlignment);
     host.timing.mode_3 = false;
-    // A second byte that is no setting of the next register is padding.
-    host.run("8181 addr 00000000 write E7 E7");
-    host.expect("8585 addr 00000001 dummy 8 read 2", "1F 1F");
-    host.expect("7070 dummy 8 read 2", "80 80");
+    host.expect("0505 dummy 8 read 2", "02 02");
+}
+
+#[test]
+fn the_second_byte_of_a_volatile_write_reaches_only_the_dummy_count() {
+    let cases = [
+        ("00 write E7 14", "01", "14 14"),
+        ("00 write E7 E7", "01", "1F 1F"),
+        ("05 write FE FE", "06", "FF FF"),
+        ("06 write FE FE", "07", "FF FF"),
+        ("0A write 35 35", "0B", "FF FF"),
+    ];
+    for (write, next, value) in cases {
+        let mut host = octal(Host::new(WX));
+        host.run(&format!("0606; 8181 addr 000000{write}"));
+        host.expect(&format!("8585 addr 000000{next} dummy 8 read 2"), value);
+        host.expect("0505 dummy 8 read 2", "00 00");
+    }
 }
 
 #[test]
