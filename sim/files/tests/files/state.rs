@@ -4,7 +4,7 @@ use tempfile::TempDir;
 use xspi_files::StateFile;
 use xspi_flash::{Config, Device, Part, Time};
 
-use crate::{message, scratch};
+use crate::{message, sample, scratch};
 
 fn device(name: &str) -> Device {
     Device::new(Part::named(name).unwrap(), Config::default())
@@ -36,6 +36,17 @@ fn every_part_gets_back_what_it_saved() {
         assert_eq!([0x1234, 0x1235].map(|at| byte_at(&mut device, at)), [0xA5, 0xFF]);
         state.save(&device.save(Time::ZERO)).unwrap();
         assert!(fs::read(path).unwrap() == saved(part.name()), "{}", part.name());
+    }
+}
+
+#[test]
+fn the_samples_of_version_1_still_load() {
+    for name in ["MX25L12845G", "IS25LP080D", "XT25F16F", "IS25WX256", "IS26KS512S"] {
+        let bytes = fs::read(sample(&format!("version1.{name}.state"))).unwrap();
+        assert!(bytes.starts_with(b"xSPIstat\x01\0\0\0"));
+        let ((_folder, path), mut device) = (scratch("state", bytes), device(name));
+        StateFile::open(&path, &mut device).unwrap();
+        assert_eq!([0x1234, 0x1235].map(|at| byte_at(&mut device, at)), [0xA5, 0xFF], "{name}");
     }
 }
 
