@@ -17,6 +17,9 @@ use crate::signals::Signals;
 /// How many chip selects are tried, so that a netlist full of them takes no longer.
 const MOST_TRIED: usize = 64;
 
+/// The lines that tell one bus from another.
+const ESSENTIAL: [Line; 3] = [CS_N, SCK, DQ0];
+
 /// A bit that may be a certain line.
 #[derive(Clone, Debug)]
 struct Candidate {
@@ -65,12 +68,16 @@ pub(crate) fn find(
         Family::Is25x => (1, 8),
         _ => (1, 4),
     };
-    let finder = Finder::new(signals, choices)?;
+    let mut finder = Finder::new(signals, choices)?;
+    finder.gather(|line, _| ESSENTIAL.contains(&line));
     let (select, other_buses) = finder.chip_select()?;
-    let mut bits = vec![(CS_N, select.bit)];
-    bits.push((SCK, finder.required(SCK, select)?.bit));
-    let dq0 = finder.required(DQ0, select)?;
-    bits.push((DQ0, dq0.bit));
+    let (sck, dq0) = (finder.required(SCK, select)?.bit, finder.required(DQ0, select)?);
+    let (select, dq0) = (&select.clone(), &dq0.clone());
+    // The other pins can only lie beside these, and a large design has millions elsewhere.
+    let scopes = [select.scope, dq0.scope];
+    finder.gather(|line, scope| !ESSENTIAL.contains(&line) && scopes.contains(&scope));
+
+    let mut bits = vec![(CS_N, select.bit), (SCK, sck), (DQ0, dq0.bit)];
     for line in DQ0 + 1..DQ0 + lanes {
         let lane = match line - DQ0 < needed_lanes {
             true => Some(finder.required(line, dq0)?),
@@ -103,24 +110,6 @@ impl<'a> Finder<'a> {
         }
 
         let mut candidates = BTreeMap::<Line, Vec<Candidate>>::new();
-        for (number, signal) in signals.list.iter().enumerate().filter(|(_, one)| one.width <= 8) {
-            let Some(reading) = names::read(&signal.name) else { continue };
-            for step in 0..signal.width as u8 {
-                let index = signal.lowest_index() + i64::from(step);
-                let line = match (reading.meaning, signal.width, signal.range) {
-                    (Meaning::Line(line), 1, _) | (Meaning::Line(line @ CS_N), ..) => line,
-                    (Meaning::Bus(first), 2 | 4 | 8, _) => first + step,
-                    (Meaning::Bus(first), 1, Some((lane @ 0..8, _))) => first + lane as u8,
-                    _ => continue,
-                };
-                let bit = Bit { signal: number, index, inverted: false };
-                if !given.values().flatten().any(|taken| taken.is_alias_of(bit, signals)) {
-                    let candidate =
-                        Candidate { bit, scope: signal.scope, reading: reading.clone() };
-                    candidates.entry(line).or_default().push(candidate);
-                }
-            }
-        }
         for (&line, bit) in &given {
             let chosen = bit.map(|bit| {
                 let signal = &signals.list[bit.signal];
@@ -132,6 +121,31 @@ impl<'a> Finder<'a> {
             candidates.insert(line, chosen.into_iter().collect());
         }
         Ok(Self { signals, candidates, given })
+    }
+
+    /// Adds the candidates that are `wanted`, by line and scope.
+    fn gather(&mut self, wanted: impl Fn(Line, usize) -> bool) {
+        let Self { signals, candidates, given } = self;
+        for (number, signal) in signals.list.iter().enumerate().filter(|(_, one)| one.width <= 8) {
+            let Some(reading) = names::read(&signal.name) else { continue };
+            for step in 0..signal.width as u8 {
+                let index = signal.lowest_index() + i64::from(step);
+                let line = match (reading.meaning, signal.width, signal.range) {
+                    (Meaning::Line(line), 1, _) | (Meaning::Line(line @ CS_N), ..) => line,
+                    (Meaning::Bus(first), 2 | 4 | 8, _) => first + step,
+                    (Meaning::Bus(first), 1, Some((lane @ 0..8, _))) => first + lane as u8,
+                    _ => continue,
+                };
+                let bit = Bit { signal: number, index, inverted: false };
+                let is_taken =
+                    given.values().flatten().any(|other| other.is_alias_of(bit, signals));
+                if wanted(line, signal.scope) && !given.contains_key(&line) && !is_taken {
+                    let candidate =
+                        Candidate { bit, scope: signal.scope, reading: reading.clone() };
+                    candidates.entry(line).or_default().push(candidate);
+                }
+            }
+        }
     }
 
     fn candidates(&self, line: Line) -> &[Candidate] {

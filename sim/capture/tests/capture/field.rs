@@ -6,7 +6,8 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use xspi_flash::{Rule, Time};
+use xspi_capture::Check;
+use xspi_flash::{Overrides, Part, Rule, Time};
 
 use crate::files::output_of;
 use crate::{QUAD, Report, open, with_pins};
@@ -71,7 +72,7 @@ fn assert_agrees(report: &Report, path: &Path, channels: &str, period: Time) {
 const MACRONIX: &str = "cs=CS#:clk=SCLK:mosi=MOSI:miso=MISO";
 
 #[test]
-fn probes_raise_only_the_other_id() {
+fn probes_raise_only_the_other_id_and_nothing_once_the_part_has_that_id() {
     let Some(path) = capture("mx25l1605d_probe.sr") else { return };
     let report = check(&path, QUAD, &[]);
     assert_agrees(&report, &path, MACRONIX, Time::ns(40));
@@ -83,6 +84,12 @@ fn probes_raise_only_the_other_id() {
         assert!(is_id && violation.rule == Rule::DataMismatch, "{violation}");
     }
     assert_eq!(check(&path.with_extension("vcd"), QUAD, &[]), report);
+
+    let mut overrides = Overrides::default();
+    overrides.id = Some(vec![0xC2, 0x20, 0x15]);
+    let part = Part::named(QUAD).unwrap().derive("MX25L1605D", &overrides).unwrap();
+    let report = Report::of(Check::open(&path, part, with_pins(&[])).unwrap()).unwrap();
+    assert_eq!(report.rules(), []);
 }
 
 #[test]
