@@ -18,7 +18,7 @@ pub(super) const RECOVERY_RULES: [Rule; 8] = [
     Rule::Busy,
     Rule::Suspended,
     Rule::PowerDown,
-    Rule::Sequence,
+    Rule::NoEffect,
     Rule::ResetPulse,
 ];
 

@@ -162,7 +162,8 @@ rules! {
         "Measured from RESET# falling to its rise, or from the supply going off to its return. \
          A real part may miss so short a pulse, or start only in part. The usual causes are a \
          reset made from one core clock, and a glitch as the pad's driver turns on. Stretch the \
-         pulse to the time in the message.";
+         pulse to the time in the message. Some parts also need RESET# to keep clear of chip \
+         select rising.";
     ReservedValue, "reserved-value", Error, "A reserved setting or address bit is written.",
         "A register is written with a setting that the datasheet reserves or forbids, or an \
          address has bits set that must be 0. What a real part does then is not promised. The \
@@ -215,6 +216,11 @@ rules! {
          typical time that the erase needs first, and the part does not enforce it, so the erase \
          makes no progress. The usual cause is a fetch that suspends the erase at once. Hold the \
          suspend back for the time in the message.";
+    NoEffect, "no-effect", Warning, "The command does nothing without another before it.",
+        "An SPI part ignores a reset (99h) that does not directly follow its enable (66h), and the \
+         MX25L12845G ignores sector protection commands until WPSEL has selected that scheme. The \
+         usual causes are a status poll or a memory-mapped read between the two halves of a reset, \
+         and a driver written for another part. Send the enabling command first.";
     DataMismatch, "data-mismatch", Error, "Data differs from the reference.",
         "Data that was read differs from a reference memory or, in a recording, from what the \
          same location is known to hold. The usual causes are a dummy count that differs \

@@ -13,7 +13,7 @@ use crate::suite::faults::erase_around_reads;
 use crate::{Bench, plan};
 
 /// What a flash may raise when the controller's pads go to their reset state in the middle of a frame.
-const CUT_FRAME: [Rule; 12] = [
+const CUT_FRAME: [Rule; 13] = [
     Rule::CsSetup,
     Rule::CsHold,
     Rule::DataSetup,
@@ -26,6 +26,7 @@ const CUT_FRAME: [Rule; 12] = [
     Rule::DdrAlignment,
     Rule::Sequence,
     Rule::BufferAbort,
+    Rule::ResetPulse,
 ];
 
 pub fn execute(bench: &mut Bench, operation: &Operation) -> Result<()> {

@@ -116,7 +116,7 @@ fn commands([chip_typ, chip_max]: [Time; 2]) -> Vec<Command<Op>> {
         Command::new(0x82, "CLERP", Own(Op::ClearErrors)).in_qpi(),
 
         Command::query(0x9F, "RDJDID", ReadId).in_qpi(),
-        Command::query(0x90, "RDMDID", ReadIdPair).address(3).in_qpi(),
+        Command::query(0x90, "RDMDID", ReadIdPair).dummy_then_address().in_qpi(),
         Command::query(0xAF, "RDJDIDQ", ReadId).qpi_only(),
         fast(Command::query(0x4B, "RDUID", ReadUniqueId).address(3)),
         Command::query(0x5A, "RDSFDP", ReadSfdp).address(3).dummy(8).in_qpi(),
@@ -174,6 +174,7 @@ fn timing() -> Ac {
         }),
         in_band: None,
         reset_pulse: Some(ac("tRESET", ns(100))),
+        reset_fall: None,
         reset_deselect: None,
         power_off: None,
         frame_source: "IS25LP/WP, Table 8.1",
@@ -235,6 +236,7 @@ fn sheet(chip_erase: [Time; 2], wake: Time) -> Sheet<Issi> {
             program: "IS25LP/WP, section 8.8",
             suspend: "IS25LP/WP, section 8.21",
             sleep: "IS25LP/WP, section 8.22",
+            reset: "IS25LP/WP, section 8.34",
             otp: "IS25LP/WP, Table 8.7",
         },
     }

@@ -93,7 +93,7 @@ impl Flash {
             return Some((Rule::NoWriteEnable, "Table 8.6", cause));
         }
         (action == Action::Reset && !self.frame.may_reset).then(|| {
-            (Rule::Sequence, "Table 8.2", format!("{name} must directly follow RESET ENABLE"))
+            (Rule::NoEffect, "Table 8.2", format!("{name} must directly follow RESET ENABLE"))
         })
     }
 

@@ -298,6 +298,7 @@ fn ac(grade: &Grade, clock: Clock, sources: &Sources) -> Ac {
             data: window(in_band("the setup time", 5), in_band("the hold time", 5)),
         }),
         reset_pulse: Some(Limit::new("tRLRH", Time::ns(50), sources.reset)),
+        reset_fall: None,
         reset_deselect: Some(Limit::new("tSHRH", Time::ns(10), sources.reset)),
         power_off: None,
         frame_source: sources.commands,

@@ -83,6 +83,8 @@ impl Macronix {
 impl Vendor for Macronix {
     type Op = Op;
 
+    const WP_OUTLASTS_WRITE: Option<&'static str> = Some("MX25L12845G, Figure 29");
+
     fn order(sheet: &mut Sheet<Self>, code: &str) -> Result<(), String> {
         let Some(&(_, factory_mode, eight_pins)) = CODES.iter().find(|row| row.0 == code) else {
             return Err(format!("the codes are {}", CODES.map(|row| row.0).join(", ")));
@@ -163,7 +165,7 @@ impl Vendor for Macronix {
                     "SPBLKDN freezes the SPBs (MX25L12845G, section 9-33-1)",
                 );
                 by_scheme(
-                    Guard::Locked("it works only after WPSEL (MX25L12845G, section 9-32)"),
+                    Guard::Dormant("it works only after WPSEL (MX25L12845G, section 9-32)"),
                     frozen,
                 )
             }

@@ -101,7 +101,7 @@ fn commands() -> Vec<Command<Op>> {
 
         Command::query(0x9F, "RDID", ReadId),
         Command::query(0xAB, "RDP/RES", Wake).dummy_bytes(3).in_qpi(),
-        Command::query(0x90, "REMS", ReadIdPair).address(3),
+        Command::query(0x90, "REMS", ReadIdPair).dummy_then_address(),
         Command::query(0xAF, "QPIID", ReadId).qpi_only(),
         Command::query(0x5A, "RDSFDP", ReadSfdp).address(3).dummy(8).in_qpi(),
         Command::new(0xB1, "ENSO", OtpMode(true)).in_qpi(),
@@ -146,6 +146,7 @@ fn timing() -> Ac {
         hold: None,
         in_band: None,
         reset_pulse: Some(reset("tRLRH", Time::us(10))),
+        reset_fall: Some(Window { setup: reset("tRS", ns(15)), hold: reset("tRH", ns(15)) }),
         reset_deselect: None,
         power_off: Some(Limit::new("tPVD", Time::us(300), "MX25L12845G, Table 23")),
         frame_source: "MX25L12845G, section 8",
@@ -198,7 +199,7 @@ pub(crate) fn parts() -> Vec<Part> {
             power_up: Limit::new("tVSL", us(1200), "MX25L12845G, Table 23"),
             sleep: ac("tDP", us(10)),
             wake: [ac("tRES1", us(30)), ac("tRES2", us(30))],
-            reset: standby,
+            reset: reset("tREADY2", us(35)),
             pin_reset: Some([standby, reset("tREADY2", us(40))]),
             pin_release: Some(reset("tRHSL", us(10))),
         },
@@ -217,6 +218,7 @@ pub(crate) fn parts() -> Vec<Part> {
             program: "MX25L12845G, section 9-25",
             suspend: "MX25L12845G, sections 9-34 to 9-36",
             sleep: "MX25L12845G, section 9-27",
+            reset: "MX25L12845G, section 9-39",
             otp: "MX25L12845G, Table 3",
         },
     };

@@ -73,6 +73,8 @@ pub(crate) struct Command<Op> {
     /// The recovery from a reset that interrupts it.
     pub(super) reset: Option<Limit>,
     pub(super) address_bytes: u8,
+    /// The address bits that are sampled.
+    pub(super) address_care: u32,
     /// The lanes of address and data in SPI mode.
     pub(super) lanes: [u8; 2],
     pub(super) rate: Rate,
@@ -100,6 +102,7 @@ impl<Op: Copy> Command<Op> {
             takes: None,
             reset: None,
             address_bytes: 0,
+            address_care: u32::MAX,
             lanes: [1, 1],
             rate: Rate::Single,
             mode: 0,
@@ -169,6 +172,11 @@ impl<Op: Copy> Command<Op> {
 
     pub fn address(self, address_bytes: u8) -> Self {
         Self { address_bytes, ..self }
+    }
+
+    /// Two dummy bytes, then an address of one byte.
+    pub fn dummy_then_address(self) -> Self {
+        Self { address_care: 0xFF, ..self.address(3) }
     }
 
     /// The data bytes that it takes.

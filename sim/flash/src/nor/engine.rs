@@ -2,11 +2,11 @@
 
 use super::command::Dummy;
 use super::jobs::Job;
-use super::read::{Reading, Source};
-use super::{Action, Boot, Command, Registers, Sheet, Space, State, Vendor};
+use super::read::Reading;
+use super::{Action, Boot, Command, Registers, Sheet, Space, State, Target, Vendor};
 use crate::mech::{Array, Bits, Busy, Garbage, Launch};
 use crate::model::Core;
-use crate::spi::{Chip, End, Format, Io3, Mode, Opening, Reach, Recovery, Roles, Signal};
+use crate::spi::{Chip, Data, End, Format, Io3, Mode, Opening, Reach, Recovery, Roles, Signal};
 use crate::{Config, Part, Protocol, Rate, RestoreError, Rule, Snapshot, Start, Time, Width};
 
 const UNIQUE_ID: &str = "unique-id";
@@ -39,6 +39,8 @@ pub(super) struct Nor<V: Vendor> {
     command: Option<Command<V::Op>>,
     /// What the frame before it did.
     pub previous: Option<Action<V::Op>>,
+    /// That frame lies in the recording, and could be decoded.
+    pub previous_known: bool,
     pub reading: Reading<V::Op>,
 }
 
@@ -79,6 +81,7 @@ impl<V: Vendor> Nor<V> {
             start: Time::ZERO,
             command: None,
             previous: None,
+            previous_known: known,
             reading: Reading::new(),
             sheet,
         }
@@ -121,6 +124,7 @@ impl<V: Vendor> Nor<V> {
         let narrow = lanes[1] < 4 && command.rate == Rate::Single && self.quad() != Some(true);
         Format {
             address_bytes: command.address_bytes,
+            address_care: command.address_care,
             mode: (command.mode != 0).then_some(Mode {
                 width: address_width,
                 bits: 8,
@@ -146,7 +150,7 @@ impl<V: Vendor> Nor<V> {
         let format = self.format(&command);
         self.command = Some(command);
         self.reading.trusted = self.credible(&command) && !format.guessed;
-        self.reading.source = Source::of(command.action);
+        self.reading.begin(command.action);
         format
     }
 
@@ -246,6 +250,10 @@ impl<V: Vendor> Chip for Nor<V> {
 
     fn end(&mut self, core: &mut Core, now: Time, end: &End) {
         self.settle(core, now);
+        let lost = self.framing_known && !end.sure;
+        if self.command.take_if(|command| lost && command.data != Data::Read).is_some() {
+            self.lose_track(core);
+        }
         // No continuous read is as short as this.
         self.framing_known |= end.sure || self.qpi && end.whole && end.clocks < 8;
         let command = self.command.take().filter(|command| end.whole && self.credible(command));
@@ -257,6 +265,7 @@ impl<V: Vendor> Chip for Nor<V> {
             self.execute(core, now, end, command);
         }
         self.previous = command.map(|command| command.action);
+        self.previous_known = end.sure || self.previous.is_some();
     }
 
     fn signal(&mut self, core: &mut Core, now: Time, signal: Signal) {
@@ -265,6 +274,7 @@ impl<V: Vendor> Chip for Nor<V> {
         match signal {
             Signal::PowerOff => drop(self.interrupt(core, now)),
             Signal::PowerOn => {
+                self.drop_guesses(core);
                 self.restart(true);
                 self.recovery = Recovery::default();
                 self.recovery.start(now, waits.power_up, "power-up");
@@ -279,6 +289,26 @@ impl<V: Vendor> Chip for Nor<V> {
                 }
             }
             Signal::InBandReset => self.reset(core, now, waits.reset, "the in-band reset"),
+        }
+    }
+
+    fn write_protect_fell(&mut self, core: &mut Core, now: Time) {
+        let Some(source) = V::WP_OUTLASTS_WRITE else { return };
+        self.settle(core, now);
+        let lock = self.sheet.status_lock;
+        let writes_status =
+            |job: &&Job<V::Op>| matches!(job.target, Target::Register(first) if first == lock.0);
+        if let Some(job) = self.busy.running().filter(writes_status)
+            && self.state.registers.bit(lock) == Some(true)
+            && self.quad() == Some(false)
+            && self.is_busy(now) == Some(true)
+        {
+            core.report.raise(now, Rule::DataHold, || {
+                format!(
+                    "WP# falls while {} runs; it must stay high until WIP is 0 ({source})",
+                    job.name
+                )
+            });
         }
     }
 

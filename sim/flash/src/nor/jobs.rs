@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use super::engine::Nor;
-use super::{Command, Guard, Order, Outcome, Space, Target, Vendor, WEL};
+use super::{Command, Guard, Order, Outcome, Registers, Space, Target, Vendor, WEL};
 use crate::mech::{Change, Limit, Progress};
 use crate::model::Core;
 use crate::{Operation, Rule, Time};
@@ -59,7 +59,7 @@ impl<Op> Job<Op> {
 
 impl<V: Vendor> Nor<V> {
     /// Whether the chip is busy, if that is known.
-    fn is_busy(&self, now: Time) -> Option<bool> {
+    pub fn is_busy(&self, now: Time) -> Option<bool> {
         let doubtful = |job: &Job<V::Op>| {
             !job.enabled && !job.sure.get() || job.over.get().is_some_and(|over| over <= now)
         };
@@ -135,7 +135,7 @@ impl<V: Vendor> Nor<V> {
                 }
             }
             Work::Registers { first, values, lasting } => {
-                let write = if sure { super::Registers::write } else { super::Registers::blur };
+                let write = if sure { Registers::write } else { Registers::blur };
                 (*first..)
                     .zip(values)
                     .for_each(|(at, &value)| write(registers, at, value, *lasting));
@@ -247,7 +247,34 @@ impl<V: Vendor> Nor<V> {
         if let Some(longer) = self.interrupt(core, now) {
             self.recovery.start(now, longer, cause);
         }
+        self.drop_guesses(core);
         self.restart(false);
+    }
+
+    /// Called before a listener comes to know that the chip is awake and shows its array. If it
+    /// has only assumed so, what it has heard may have been the board's pulls or the OTP space.
+    pub fn drop_guesses(&mut self, core: &mut Core) {
+        if self.asleep.is_none() && core.config.listen {
+            self.forget_settings();
+        }
+        if (self.asleep.is_none() || self.otp_mode.is_none()) && core.config.listen {
+            core.array.blur(&Change::Erase(0..self.state.size));
+        }
+    }
+
+    /// A real chip has taken a write that a listener could not decode.
+    pub fn lose_track(&mut self, core: &mut Core) {
+        self.forget_settings();
+        self.busy.forget();
+        for cells in [&mut core.array, &mut self.otp] {
+            cells.blur(&Change::Erase(0..cells.size()));
+        }
+    }
+
+    fn forget_settings(&mut self) {
+        self.state.registers = Registers::new(self.sheet.registers, false);
+        self.vendor.deliver(self.state.size, false);
+        self.reading.forget_wrap();
     }
 
     /// Returns all volatile state to that of power-up.
@@ -258,6 +285,7 @@ impl<V: Vendor> Nor<V> {
         let boot = V::boot(registers);
         (self.boot, self.framing_known) = (boot.flatten(), boot.is_some());
         (self.qpi, self.continuous, self.previous) = (false, None, None);
+        self.previous_known = true;
         (self.otp_mode, self.asleep) = (Some(false), Some(false));
         self.reading.forget_wrap();
     }

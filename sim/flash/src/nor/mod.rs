@@ -33,6 +33,9 @@ pub(crate) trait Vendor: Clone + Debug + Send + Sync + 'static {
     /// The commands that no other vendor has.
     type Op: Copy + Debug + PartialEq + Send + Sync;
 
+    /// Where the datasheet demands that WP# stay high until a status write has ended, if it does.
+    const WP_OUTLASTS_WRITE: Option<&'static str> = None;
+
     /// Applies an ordering code.
     fn order(sheet: &mut Sheet<Self>, code: &str) -> Result<(), String>;
 
@@ -151,6 +154,8 @@ pub(crate) enum Guard {
     Unknown,
     /// With the reason and its source.
     Locked(&'static str),
+    /// The command has yet to be switched on, for this reason.
+    Dormant(&'static str),
 }
 
 impl Guard {

@@ -35,7 +35,7 @@ pub(super) enum Source<Op> {
 
 impl<Op> Source<Op> {
     /// The source of a command; for cells, [`Nor::aim`] sets it.
-    pub fn of(action: Action<Op>) -> Self {
+    fn of(action: Action<Op>) -> Self {
         match action {
             Action::ReadRegisters { first, count } => Self::Registers { first, count },
             Action::ReadId => Self::Id,
@@ -65,6 +65,11 @@ impl<Op> Reading<Op> {
     pub fn new() -> Self {
         let (source, wraps) = (Source::Garbage, ALL_WRAPS);
         Self { source, trusted: false, address: 0, unreadable: Vec::new(), wraps }
+    }
+
+    /// Starts the answer to a command, at its first byte unless an address follows.
+    pub fn begin(&mut self, action: Action<Op>) {
+        (self.source, self.address) = (Source::of(action), 0);
     }
 
     /// The burst length may have changed.

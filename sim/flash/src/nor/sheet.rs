@@ -83,6 +83,7 @@ pub(crate) struct Sources {
     pub program: &'static str,
     pub suspend: &'static str,
     pub sleep: &'static str,
+    pub reset: &'static str,
     pub otp: &'static str,
 }
 

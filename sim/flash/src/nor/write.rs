@@ -4,7 +4,7 @@ use std::cell::Cell;
 
 use super::engine::Nor;
 use super::jobs::{Job, Work};
-use super::{Action, BLOCK, Command, Field, Guard, Order, Outcome, PAGE, Registers, Space};
+use super::{Action, BLOCK, Command, Field, Guard, Order, Outcome, PAGE, Space};
 use super::{Target, Vendor, WEL, overlap};
 use crate::mech::{BusyTime, Change};
 use crate::model::Core;
@@ -17,31 +17,40 @@ type Plan<Op> = (Target<Op>, Work<Op>);
 impl<V: Vendor> Nor<V> {
     /// Carries out a command whose frame is whole.
     pub fn execute(&mut self, core: &mut Core, now: Time, end: &End, command: &Command<V::Op>) {
-        let waits = &self.sheet.waits;
         match command.action {
             Action::Read(_) => self.end_read(core, now, end.ones),
             Action::WriteEnable(on) => self.state.registers.set(WEL, on),
             Action::Qpi(on) => self.qpi = on,
             Action::OtpMode(on) => {
-                if self.otp_mode.replace(on).is_none() {
-                    // The reads so far may have been of the other space.
-                    core.array.blur(&Change::Erase(0..self.state.size));
+                if self.otp_mode.is_none() {
+                    self.drop_guesses(core);
                 }
+                self.otp_mode = Some(on);
             }
             Action::Suspend => self.suspend(core, now, end.start),
             Action::Resume => self.resume(core, now),
             Action::Sleep => {
+                // A chip that slept already has answered nothing.
+                if self.asleep.is_none() {
+                    self.drop_guesses(core);
+                }
                 self.asleep = Some(true);
-                self.recovery.start(now, waits.sleep, "the power-down command");
+                self.recovery.start(now, self.sheet.waits.sleep, "the power-down command");
             }
             Action::Wake => self.wake(core, now),
             Action::Reset if self.previous == Some(Action::ResetEnable) => {
-                self.reset(core, now, waits.reset, "the reset command");
+                self.reset(core, now, self.sheet.waits.reset, "the reset command");
             }
             Action::Reset => {
                 core.report.transfer.accepted = false;
                 // Its enable may lie before the recording, and a reset can start AutoBoot.
-                self.framing_known &= self.previous.is_some() || core.config.starts_known();
+                self.framing_known &= self.previous_known;
+                if self.previous_known {
+                    let (name, source) = (command.name, self.sheet.sources.reset);
+                    core.report.raise(now, Rule::NoEffect, || {
+                        format!("the flash ignores {name} unless 66h is the transfer just before it ({source})")
+                    });
+                }
             }
             _ if command.data == Data::Read => {}
             Action::VolatileEnable | Action::ResetEnable | Action::Nothing => {}
@@ -50,19 +59,13 @@ impl<V: Vendor> Nor<V> {
     }
 
     fn wake(&mut self, core: &mut Core, now: Time) {
-        match self.asleep.replace(false) {
-            Some(true) => {
-                let with_signature = !core.report.transfer.read.is_empty();
-                let limit = self.sheet.waits.wake[usize::from(with_signature)];
-                self.recovery.start(now, limit, "the wake-up command");
-            }
-            Some(false) => {}
-            // The chip may have slept through all that has been seen so far.
-            None => {
-                self.state.registers = Registers::new(self.sheet.registers, false);
-                self.vendor.deliver(self.state.size, false);
-                core.array.blur(&Change::Erase(0..self.state.size));
-            }
+        if self.asleep.is_none() {
+            self.drop_guesses(core);
+        }
+        if self.asleep.replace(false) == Some(true) {
+            let with_signature = !core.report.transfer.read.is_empty();
+            let limit = self.sheet.waits.wake[usize::from(with_signature)];
+            self.recovery.start(now, limit, "the wake-up command");
         }
     }
 
@@ -82,10 +85,11 @@ impl<V: Vendor> Nor<V> {
         }
         let (target, mut work) = self.plan(core, now, command, volatile)?;
         let guard = self.judge(core, now, command, &target, &mut work);
-        if let Guard::Locked(reason) = guard {
-            core.report.raise(now, Rule::Protected, || {
-                format!("the flash ignores {}: {reason}", command.name)
-            });
+        if let Guard::Locked(reason) | Guard::Dormant(reason) = guard {
+            let rule =
+                if guard == Guard::Locked(reason) { Rule::Protected } else { Rule::NoEffect };
+            core.report
+                .raise(now, rule, || format!("the flash ignores {}: {reason}", command.name));
             return self.refuse(&target, needs_wel);
         }
         if self.hits_suspended_erase(core, now, &target) {

@@ -59,6 +59,8 @@ pub(crate) struct Ac {
     pub hold: Option<Hold>,
     pub in_band: Option<InBand>,
     pub reset_pulse: Option<Limit>,
+    /// RESET# falling: from chip select rising before it, and to chip select rising after it.
+    pub reset_fall: Option<Window>,
     /// From chip select rising to RESET# rising.
     pub reset_deselect: Option<Limit>,
     /// How long the supply must stay off.
@@ -90,6 +92,7 @@ impl Ac {
         let mut windows = vec![&mut self.select, &mut self.deselect, &mut self.single];
         let mut limits = vec![&mut self.cs_high_after_read, &mut self.cs_high];
         windows.extend(self.double.iter_mut().chain(&mut self.write_protect));
+        windows.extend(&mut self.reset_fall);
         if let Some(hold) = &mut self.hold {
             windows.extend([&mut hold.fall, &mut hold.rise]);
         }

@@ -60,6 +60,9 @@ pub(crate) trait Chip: Send {
     /// The phase-shifted clock has moved.
     fn shifted_clock(&mut self) {}
 
+    /// WP# has fallen.
+    fn write_protect_fell(&mut self, _core: &mut Core, _now: Time) {}
+
     /// What the pins with two uses are for at present.
     fn roles(&self) -> Roles;
 
@@ -94,6 +97,8 @@ pub(crate) struct Format {
     pub name: &'static str,
     pub address_bytes: u8,
     pub address_width: Width,
+    /// The address bits that the chip looks at. The others may float.
+    pub address_care: u32,
     /// Bits taken during the first dummy clocks.
     pub mode: Option<Mode>,
     /// The clocks between address and data, mode clocks included.
@@ -134,6 +139,7 @@ impl Format {
             name,
             address_bytes: 0,
             address_width: width,
+            address_care: u32::MAX,
             mode: None,
             dummy: 0,
             preamble: None,

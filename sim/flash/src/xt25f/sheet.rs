@@ -138,6 +138,7 @@ fn timing() -> Ac {
             data: Window { setup: in_band("the setup time", 5), hold: in_band("the hold time", 5) },
         }),
         reset_pulse: None,
+        reset_fall: None,
         reset_deselect: None,
         power_off: None,
         frame_source: "XT25F16F, section 6",
@@ -199,6 +200,7 @@ pub(crate) fn parts() -> Vec<Part> {
             program: "XT25F16F, section 6.2.7",
             suspend: "XT25F16F, section 6.3.5",
             sleep: "XT25F16F, section 6.3.8",
+            reset: "XT25F16F, section 6.3.1",
             otp: "XT25F16F, section 6.4",
         },
     };

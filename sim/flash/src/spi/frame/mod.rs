@@ -61,8 +61,8 @@ pub(super) struct Frame {
     strobe_due: Option<Level>,
     /// The clock's limits are known, so each new shortest interval is judged at once.
     judging: bool,
-    /// The dummy count is too low for the clock.
-    garbled: bool,
+    /// The dummy count is too low for the clock, or a listener has lost its place.
+    pub garbled: bool,
     /// The byte leaving, the beat on the lines, and the count of bytes begun.
     byte: u8,
     beat: Option<u8>,
@@ -233,6 +233,9 @@ impl Frame {
         let care = match self.format.mode {
             Some(mode) if self.phase == Phase::Mode => {
                 mode.care >> (8 - mode.bits + self.left) & self.lines
+            }
+            _ if self.phase == Phase::Address => {
+                (self.format.address_care >> self.left) as u8 & self.lines
             }
             _ if self.phase == Phase::Write && self.is_padding(cx.core) => 0,
             _ => self.lines,

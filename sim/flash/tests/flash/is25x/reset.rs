@@ -130,7 +130,7 @@ fn the_flag_status_shows_when_a_software_reset_is_done() {
 fn reset_memory_must_directly_follow_reset_enable() {
     let mut host = Host::new(WX);
     host.run("06; 66; 05 read 1");
-    host.breaks("99", Rule::Sequence);
+    host.breaks("99", Rule::NoEffect);
     status(&mut host, "02", "80");
 }
 

@@ -3,8 +3,8 @@
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
-use xspi_flash::{Config, Corner, Device, Level, Operation, Overrides, Part, Protocol, Rule};
-use xspi_flash::{Start, Time};
+use xspi_flash::{Bus, Config, Corner, Device, Event, Level, Operation, Outputs, Overrides, Part};
+use xspi_flash::{Pins, Protocol, Rule, Start, Time};
 
 use super::{LP, MX, XT, quad_enable};
 use crate::spi_host::Host;
@@ -119,5 +119,120 @@ fn a_listener_never_doubts_what_the_model_answered() {
             let doubt = violations.iter().find(|violation| violation.rule == Rule::DataMismatch);
             assert_eq!(doubt, None, "seed {seed} from {start:?}");
         }
+    }
+}
+
+/// Gives each pin, with this chance, any state that it can have.
+fn scramble(random: &mut Pcg32, pins: &mut Pins, chance: f64) {
+    let levels = [Level::Low, Level::High, Level::Floating, Level::Unknown];
+    let Pins { cs_n, sck, dq, host_oe, dqs, psc, reset_n, wp_n, vcc } = pins;
+    for pin in [cs_n, sck, dqs, psc, reset_n, wp_n] {
+        if random.random_bool(chance) {
+            *pin = *levels.choose(random).unwrap();
+        }
+    }
+    if random.random_bool(chance) {
+        let [value, floating, unknown, enable] = random.random();
+        *dq = if random.random() {
+            Bus { value, floating, unknown }
+        } else {
+            Bus::driven(value, 0xFF)
+        };
+        *host_oe = random.random::<bool>().then_some(enable);
+    }
+    if random.random_bool(chance) {
+        *vcc = random.random_bool(0.8);
+    }
+}
+
+/// Gives `inputs` to a device set up in any way. Its outputs and transfers must stay in order, and
+/// its saved state must make a chip in working order.
+fn survive(seed: u64, random: &mut Pcg32, inputs: Vec<(Time, Pins)>) {
+    let unknown = |protocol| Start::Unknown { protocol };
+    let starts = [Start::PowerUp, Start::Ready, unknown(None), unknown(Some(Protocol::Qpi))];
+    let config = Config {
+        corner: *[Corner::Min, Corner::Typ, Corner::Max].choose(random).unwrap(),
+        seed,
+        busy_divisor: *[0, 1000, u32::MAX].choose(random).unwrap(),
+        zero_delay: random.random(),
+        start: *starts.choose(random).unwrap(),
+        listen: random.random(),
+        resolution: Time::ns(*[0, 0, 40].choose(random).unwrap()),
+    };
+    let mut device = Device::new(part(seed), config);
+    let (mut now, mut output, mut ended) =
+        (Time::ZERO, (Time::ZERO, Outputs::RELEASED), Time::ZERO);
+    let off = (Time::MAX, Pins { vcc: false, ..Pins::IDLE });
+    for (time, pins) in inputs.into_iter().chain([off]) {
+        now = now.max(time);
+        device.input(time, &pins);
+        while device.next_output().is_some_and(|at| at <= now) {
+            let next = device.pop_output().unwrap();
+            assert!(
+                !config.listen && std::mem::replace(&mut output, next).0 <= next.0,
+                "seed {seed}"
+            );
+        }
+        while let Some(event) = device.pop_event() {
+            if let Event::Transfer(transfer) = event {
+                assert!([ended, transfer.start, transfer.end, now].is_sorted(), "seed {seed}");
+                ended = transfer.end;
+            }
+        }
+    }
+    assert_eq!(output.1, Outputs::RELEASED, "seed {seed}");
+    if matches!(config.start, Start::Unknown { .. }) || config.listen {
+        // Unknown cells are slow to save, and make no chip.
+        return;
+    }
+
+    let mut host = Host::with_part(part(seed), Config { start: Start::Ready, ..Config::default() });
+    host.device.restore(&device.save(now)).unwrap();
+    // The first frame may be an AutoBoot read.
+    host.spi("dummy 32");
+    assert_eq!(host.spi("9F read 3"), part(seed).id(), "seed {seed}");
+}
+
+#[test]
+fn any_levels_on_every_pin_at_any_times_do_no_harm() {
+    for seed in 0..SEEDS {
+        let mut random = Pcg32::seed_from_u64(seed);
+        let chance = *[1.0, 0.3, 0.03, 0.005].choose(&mut random).unwrap();
+        // Some runs reach the end of time.
+        let mut now = if seed % 6 == 5 { Time::MAX - Time::ms(500) } else { Time::ZERO };
+        let mut pins = Pins::IDLE;
+        let mut step = |_| {
+            let scale = if random.random_ratio(1, 50) { 36 } else { random.random_range(0..18) };
+            let delta = Time::ps(random.random_range(0..1 << scale));
+            now = if random.random_ratio(1, 20) { now - delta } else { now + delta };
+            // Between the upsets, frames of noise go by.
+            match random.random_range(0..100) {
+                0..2 => pins = Pins::IDLE,
+                2..8 => pins.cs_n = Level::Low,
+                8..40 => pins.dq = Bus::driven(random.random::<u8>() | 0x08, 0x0F),
+                _ => pins.sck = (pins.sck != Level::High).into(),
+            }
+            scramble(&mut random, &mut pins, chance);
+            (now, pins)
+        };
+        let inputs = (0..3000).map(&mut step).collect();
+        survive(seed, &mut random, inputs);
+    }
+}
+
+/// Noise alone seldom gets as far as a suspended erase.
+#[test]
+fn a_session_with_any_pin_upset_at_any_time_does_no_harm() {
+    for seed in 0..SEEDS {
+        let mut random = Pcg32::seed_from_u64(!seed);
+        let chance = *[0.003, 0.0005].choose(&mut random).unwrap();
+        let mut inputs = session(seed, true).0.recording;
+        for (time, pins) in &mut inputs {
+            scramble(&mut random, pins, chance);
+            if random.random_bool(chance) {
+                *time += Time::ps(random.random_range(0..100_000));
+            }
+        }
+        survive(seed, &mut random, inputs);
     }
 }

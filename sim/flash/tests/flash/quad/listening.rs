@@ -138,12 +138,48 @@ fn a_rule_is_raised_only_once_the_state_behind_it_has_been_seen() {
             ),
             ("06; 20 addr 000000 &", "9F read 1", Rule::Busy),
             ("B9; wait 10", "05 read 1", Rule::PowerDown),
+            ("05 read 1", "99", Rule::NoEffect),
         ] {
             let mut host = play(part, shows);
             let from = host.now - Time::ns(50);
             host.breaks(mistake, rule);
             assert_eq!(rules_from(&host, Time::ZERO), [rule], "{part}");
             assert_eq!(rules_from(&host, from), [], "{part}");
+        }
+    }
+}
+
+#[test]
+fn what_was_heard_before_a_reset_may_not_have_been_the_array() {
+    let mut cases = vec![(MX, "B1; 06; 02 addr 000141 write 12", "-> 12")];
+    cases.extend(FAMILIES.map(|part| (part, "B9; wait 10", "-> FF ! power-down")));
+    for (part, state, answer) in cases {
+        let reset = if part == LP { "reset" } else { "66; 99; wait 40" };
+        for leave in [reset, "power-cycle"] {
+            let mut host = counting(part);
+            host.set(|drive| drive.pull_ups = 0x0F);
+            host.play(state);
+            let from = host.now - Time::ns(50);
+            host.play(&format!(
+                "03 addr 000141 read 1 {answer}; {leave}; 03 addr 000141 read 1 -> 41"
+            ));
+            assert_eq!(rules_from(&host, from), [], "{part}: {state}; {leave}");
+        }
+    }
+}
+
+#[test]
+fn the_fourth_line_is_not_judged_as_hold_until_its_use_is_known() {
+    for part in [LP, XT] {
+        // With QE set the line may fall at any time: here just after a rising clock edge.
+        for (fall, rise) in [(321, 2000), (601, 2000), (1281, 2000), (601, 761)] {
+            let mut host = counting(part);
+            let from = host.now - Time::ns(50);
+            host.play("03 addr 000141 read 1 -> 41; 06");
+            host.after(Time::ns(fall), |drive| drive.low = 0x08);
+            host.after(Time::ns(rise), |drive| drive.low = 0);
+            host.play("20 addr 000000; 03 addr 000141 read 1 -> FF");
+            assert_eq!(rules_from(&host, from), [], "{part} at {fall} ns");
         }
     }
 }

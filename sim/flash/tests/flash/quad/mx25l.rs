@@ -145,7 +145,7 @@ fn solid_bits_last_and_can_be_frozen_while_dynamic_bits_return_set() {
 fn sector_protection_works_only_once_selected_and_then_obeys_write_protect() {
     play(
         MX,
-        "06; 98 ! protected; 06; E3 addr 00000000 ! protected; 06; 2C write BF FF ! protected
+        "06; 98 ! no-effect; 06; E3 addr 00000000 ! no-effect; 06; 2C write BF FF ! no-effect
         06; 68; E2 addr 00000000 read 1 -> 00; 06; 98
         wp 0; 06; 20 addr 100000 ! protected; 06; C7 ! protected; wp 1; 06; 20 addr 100000",
     );

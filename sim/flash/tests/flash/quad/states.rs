@@ -1,6 +1,6 @@
 //! What all three families refuse, and in which state.
 
-use xspi_flash::{Level, Rule, Time};
+use xspi_flash::{Config, Level, Protocol, Rule, Time};
 
 use super::{FAMILIES, LP, MX, XT, counting, play};
 use crate::spi_host::Host;
@@ -195,7 +195,11 @@ fn deep_power_down_ends_with_a_wake_up_or_a_power_cycle() {
 #[test]
 fn a_reset_must_follow_its_enable_at_once() {
     for part in FAMILIES {
-        play(part, "06; 99; 66; 05 read 1; 99; 05 read 1 -> 02; 66; 99; wait 40; 05 read 1 -> 00");
+        play(
+            part,
+            "06; 99 ! no-effect; 66; 05 read 1; 99 ! no-effect; 05 read 1 -> 02
+            66; 66; 99; wait 40; 05 read 1 -> 00",
+        );
     }
 }
 
@@ -254,4 +258,75 @@ fn the_part_takes_no_command_while_reset_is_low() {
     host.play("9F read 1 -> FF ! not-ready");
     // The XT25F16F has no such pin.
     play(XT, "06; reset; 05 read 1 -> 02");
+}
+
+#[test]
+fn the_fourth_line_resets_by_its_level_even_if_it_never_fell() {
+    // Low from before the supply rises.
+    let mut host = Host::with("MX25L12845GM2I-08G", Config::default());
+    host.set(|drive| drive.low = 0x08);
+    host.play("power-cycle; 9F read 1 -> FF ! not-ready");
+    host.set(|drive| drive.low = 0);
+    host.play("wait 40; 9F read 1 -> C2");
+    // Low from when it still carried data.
+    let mut host = counting(LP);
+    host.set(|drive| drive.low = 0x08);
+    host.play("C0 write 80; 06; 01 write 00; 9F read 1 -> FF ! not-ready");
+    host.set(|drive| drive.low = 0);
+    host.play("wait 35; 61 read 1 -> 00");
+}
+
+#[test]
+fn a_reset_by_the_fourth_line_ends_even_if_that_line_rises_inside_a_frame() {
+    // The reset clears P7, which makes the line HOLD# again.
+    let mut host = play(LP, "C0 write 80");
+    host.set(|drive| drive.low = 0x08);
+    host.after(Time::ns(300), |drive| drive.low = 0);
+    host.play("9F read 1 -> FF ! not-ready; wait 35; 9F read 1 -> 9D");
+}
+
+#[test]
+fn the_dummy_bytes_before_the_address_of_90h_may_float() {
+    play(MX, "90 dummy 16 addr 01 read 2 -> 17 C2; 90 dummy 24 read 1 ! undriven");
+    play(LP, "90 dummy 16 addr 00 read 2 -> 9D 13; 35; 4S-4S-4S 90 dummy 4 addr 01 read 1 -> 13");
+    // Here they are address bytes.
+    play(XT, "90 dummy 16 addr 00 read 1 ! undriven");
+}
+
+#[test]
+fn each_special_state_lets_exactly_its_listed_commands_through() {
+    let (erase, page) = ("06; 20 addr 000000 &", "06; 02 addr 000000 write 00 00 &");
+    // Sections 9-35 and 9-36, with EDh.
+    let mx =
+        "03 0B 3B 6B BB EB 5A C0 06 04 2B 9F AF 05 AB 90 B1 C1 B0 30 66 99 00 35 F5 15 2D E2 E0 ED";
+    // Table 8.4.
+    let lp =
+        "03 0B BB 3B EB 6B 0D BD ED 05 48 82 7A 30 AB C0 63 83 61 81 9F 90 AF 4B 5A 00 66 99 68 14";
+    let lp_erase = format!("{lp} 02 32 38 06 75 B0 26 24");
+    // Section 6.3.5 lists what is forbidden.
+    let xt_erase = "01 31 11 44 20 52 D8 C7 60";
+    let xt_page = format!("{xt_erase} 42 02 32");
+    for (part, state, rule, listed, allows) in [
+        (MX, format!("{erase}; B0"), Rule::Suspended, mx, true),
+        (MX, format!("{page}; B0"), Rule::Suspended, mx, true),
+        (LP, format!("{erase}; 75"), Rule::Suspended, &lp_erase, true),
+        (LP, format!("{page}; 75"), Rule::Suspended, lp, true),
+        (XT, format!("{erase}; 75"), Rule::Suspended, xt_erase, false),
+        (XT, format!("{page}; 75"), Rule::Suspended, &xt_page, false),
+        (MX, erase.into(), Rule::Busy, "05 15 2B B0 00 66 99", true),
+        (LP, erase.into(), Rule::Busy, "05 48 81 75 B0 00 66 99", true),
+        (XT, erase.into(), Rule::Busy, "05 35 15 75 66 99", true),
+        (MX, "B9; wait 10".into(), Rule::PowerDown, "AB 66 99", true),
+        (LP, "B9; wait 10".into(), Rule::PowerDown, "AB", true),
+        (XT, "B9; wait 10".into(), Rule::PowerDown, "AB 66 99", true),
+    ] {
+        let commands = Host::new(part).device.part().commands();
+        for command in commands.iter().filter(|it| it.protocols.contains(&Protocol::Spi)) {
+            let opcode = format!("{:02X}", command.opcode.unwrap());
+            let mut host = play(part, &state);
+            host.spi(&opcode);
+            let refused = host.violations().iter().any(|violation| violation.rule == rule);
+            assert_eq!(!refused, listed.contains(&opcode) == allows, "{part}: {state}; {opcode}");
+        }
+    }
 }

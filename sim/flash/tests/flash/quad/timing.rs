@@ -337,7 +337,7 @@ fn the_waits_after_a_command() {
         ("IS25WP080D", "B9; wait 10".into(), "AB", "06", "tRES1", 5 * US),
         (XT, "B9; wait 10".into(), "AB", "06", "tRES1", 20 * US),
         (XT, "B9; wait 10".into(), "AB dummy 24 read 1", "06", "tRES2", 20 * US),
-        (MX, reset(""), "99", "06", "tREADY", 35 * US),
+        (MX, reset(""), "99", "06", "tREADY2", 35 * US),
         (MX, reset(page), "99", "06", "tREADY2", 310 * US),
         (MX, reset(erase), "99", "06", "tREADY2", 12_000 * US),
         (MX, reset("06; 52 addr 000000 &"), "99", "06", "tREADY2", 25_000 * US),
@@ -414,6 +414,21 @@ fn the_reset_pin() {
 }
 
 #[test]
+fn reset_keeps_clear_of_chip_select_rising() {
+    let make = || Host::new(MX);
+    check(make, Rule::ResetPulse, "tRS", 15 * NS, |host, time| {
+        host.timing.cs_high = time;
+        host.spi("06");
+        host.pulse_reset(Time::us(10));
+    });
+    check(make, Rule::ResetPulse, "tRH", 15 * NS, |host, time| {
+        // Chip select rises 50 ns after the eighth clock.
+        host.after(Time::ns(370) - time, |drive| drive.pins.reset_n = Level::Low);
+        host.spi("06");
+    });
+}
+
+#[test]
 fn reset_on_the_fourth_data_line() {
     for (part, setup, limit) in [(MX8, "", 10 * US), (LP, "C0 write 80", 100 * NS)] {
         check(
@@ -457,7 +472,10 @@ fn write_protect_around_a_status_write() {
             host.wait(time);
             host.spi("01 write 80");
         });
-        check(make, Rule::DataHold, "tSHWL", 100 * NS, |host, time| {
+        // The MX25L12845G needs it for all of tW.
+        let (symbol, hold) =
+            if part == MX { ("Figure 29", 40_000 * US) } else { ("tSHWL", 100 * NS) };
+        check(make, Rule::DataHold, symbol, hold, |host, time| {
             host.play("wp 1");
             host.timing.cs_high = time;
             host.spi("01 write 80");

@@ -43,7 +43,7 @@ const WITH_QPI: &[(&str, &str)] = &[
     ("Q", "*F5; 1S-1S-1S 05 read 1 -> 40"),
     ("S", "*1S-4D-4D ED addr 000141 mode FF dummy 5 read 2 -> 41 42"),
     ("Q", "*4S-4D-4D ED addr 000141 mode FF dummy 5 read 2 -> 41 42"),
-    ("SQ", "06; 66; *00; 99; 05 read 1 -> 42"),
+    ("SQ", "06; 66; *00; 99 ! no-effect; 05 read 1 -> 42"),
     ("SQ", "06; 20 addr 000000 &; *B0; 05 read 1 -> 40; cells 000141 -> 41"),
     ("SQ", "06; 20 addr 000000 &; B0; *30; cells 000141 -> FF"),
 ];

@@ -106,6 +106,14 @@ fn the_in_band_reset_works_in_any_state_and_only_at_full_length() {
 }
 
 #[test]
+fn the_unique_id_starts_at_its_first_byte_whatever_was_read_before() {
+    let mut host = counting(XT);
+    let id = host.spi("4B dummy 32 read 16");
+    host.play("03 addr 000145 read 1 -> 45");
+    assert_eq!(host.spi("4B dummy 32 read 16"), id);
+}
+
+#[test]
 fn ordering_codes_are_checked() {
     for code in ["XT25F16F-S", "XT25F16FSSIGT-S", "xt25f16fdtigt"] {
         assert_eq!(Part::named(code).unwrap().id(), [0x0B, 0x40, 0x15]);

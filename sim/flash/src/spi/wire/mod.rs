@@ -1,4 +1,6 @@
-//! The pins of an SPI part: supply, resets, chip select, the clock and HOLD#.
+//! The pins of an SPI part: chip select, the clock, the data lines and HOLD#.
+
+mod control;
 
 use super::frame::{Context, Frame};
 use super::in_band::Pulses;
@@ -98,107 +100,6 @@ impl<C: Chip> Wire<C> {
         self.frame.phase != Phase::Idle
     }
 
-    /// Takes the pins as they are, with no edge on any. A frame under way is passed over.
-    fn adopt(&mut self, pins: &Pins) {
-        self.pins = *pins;
-        self.inputs.bus = pins.dq;
-        self.clock_high = pins.sck == Level::High;
-        self.write_protect = self.wp_is_low();
-    }
-
-    /// Handles the supply and the dedicated pins. Returns whether the part has power.
-    #[cold]
-    fn slow_pins(&mut self, core: &mut Core, now: Time, pins: &Pins) -> bool {
-        if std::mem::take(&mut self.joining) {
-            self.adopt(pins);
-            self.in_reset = self.roles.reset_pin && pins.reset_n == Level::Low;
-        }
-        if pins.vcc != self.pins.vcc {
-            self.switch_supply(core, now, pins);
-        }
-        if pins.vcc {
-            (self.pins.reset_n, self.pins.wp_n) = (pins.reset_n, pins.wp_n);
-            self.follow_reset(core, now);
-            self.follow_wp(core, now);
-        }
-        pins.vcc
-    }
-
-    fn switch_supply(&mut self, core: &mut Core, now: Time, pins: &Pins) {
-        self.abort(core, now);
-        self.adopt(&Pins { cs_n: Level::High, ..*pins });
-        (self.rose, self.deselected, self.wp_kept) = (None, None, None);
-        (self.in_reset, self.io3_resets) = (false, false);
-        if !pins.vcc {
-            self.powered_off = Some(now);
-            core.out.release_all(now);
-            return self.signal(core, now, Signal::PowerOff);
-        }
-        if let (Some(since), Some(limit)) = (self.powered_off, &self.ac.power_off) {
-            core.report.at_least(
-                now,
-                Rule::ResetPulse,
-                "the supply is off for",
-                now - since,
-                limit,
-            );
-        }
-        self.signal(core, now, Signal::PowerOn);
-        // A pin that is low as the supply rises makes no pulse that could be too short.
-        self.pins.reset_n = pins.reset_n;
-        self.follow_reset(core, now);
-        self.reset_fell = None;
-    }
-
-    fn signal(&mut self, core: &mut Core, now: Time, signal: Signal) {
-        self.pulses.clear();
-        self.chip.signal(core, now, signal);
-        self.roles = self.chip.roles();
-    }
-
-    fn follow_reset(&mut self, core: &mut Core, now: Time) {
-        let low = self.io3_resets || self.roles.reset_pin && self.pins.reset_n == Level::Low;
-        if low == self.in_reset {
-            return;
-        }
-        self.in_reset = low;
-        if low {
-            let decoding = matches!(self.frame.phase, Phase::Command | Phase::Address);
-            self.abort(core, now);
-            self.reset_fell = Some(now);
-            return self.signal(core, now, Signal::ResetLow { decoding });
-        }
-        if let (Some(since), Some(limit)) = (self.reset_fell.take(), &self.ac.reset_pulse) {
-            core.report.at_least(now, Rule::ResetPulse, "RESET# is low for", now - since, limit);
-        }
-        let high_for = match self.pins.cs_n {
-            Level::Low => Some(Time::ZERO),
-            _ => self.deselected.map(|(since, _)| now - since),
-        };
-        if let (Some(time), Some(limit)) = (high_for, &self.ac.reset_deselect) {
-            let what = "RESET# rises with chip select high for";
-            core.report.at_least(now, Rule::ResetPulse, what, time, limit);
-        }
-        self.signal(core, now, Signal::ResetHigh);
-    }
-
-    fn wp_is_low(&self) -> bool {
-        self.roles.wp_pin && self.pins.wp_n == Level::Low
-            || self.roles.io2_protects && self.inputs.low() & IO2 != 0
-    }
-
-    fn follow_wp(&mut self, core: &mut Core, now: Time) {
-        if self.wp_is_low() == self.write_protect {
-            return;
-        }
-        self.write_protect ^= true;
-        self.wp_moved = Some(now);
-        if let (Some(since), Some(window)) = (self.wp_kept.take(), &self.ac.write_protect) {
-            let what = "after a status write, WP# is held for";
-            core.report.at_least(now, Rule::DataHold, what, now - since, &window.hold);
-        }
-    }
-
     /// Ends a frame without running its command.
     fn abort(&mut self, core: &mut Core, now: Time) {
         if self.selected() {
@@ -220,8 +121,9 @@ impl<C: Chip> Wire<C> {
 
     fn select(&mut self, core: &mut Core, now: Time) {
         self.refresh_roles(core, now);
+        self.notice_io3_reset(core, now);
         self.frame = Frame::new(&self.ac, Phase::Command, now);
-        self.holdable = self.roles.io3 == Io3::Hold;
+        self.holdable = self.roles.io3 == Io3::Hold && !self.in_reset;
         let report = &mut core.report;
         report.begin(now);
         if let Some((since, long)) = self.deselected {
@@ -241,7 +143,7 @@ impl<C: Chip> Wire<C> {
     }
 
     fn deselect(&mut self, core: &mut Core, now: Time) {
-        let held = self.held;
+        let held = self.held && self.roles.io3 == Io3::Hold;
         self.stop(core, now);
         let delay = core.out.delay(self.ac.output_hold, self.ac.output_disable);
         core.out.release(now + delay);
@@ -366,9 +268,15 @@ impl<C: Chip> Wire<C> {
 
     /// Judges HOLD# against a rising clock edge. Returns whether the edge is to be ignored.
     fn pause_edge(&mut self, core: &mut Core, now: Time) -> bool {
-        if self.roles.io3 == Io3::Hold {
-            self.judge_io3(core, now, "HOLD# (DQ3)");
+        if self.roles.io3 != Io3::Hold {
+            if self.held && core.config.listen {
+                // It is only a guess that DQ3 is HOLD#, and the chip may have taken this clock.
+                self.inputs.doubt(true);
+                self.frame.garbled = true;
+            }
+            return self.held;
         }
+        self.judge_io3(core, now, "HOLD# (DQ3)");
         let moved = self.inputs.moved(3);
         if let Some(hold) = self.ac.hold.as_ref().filter(|_| moved > self.frame.start) {
             let window = if self.held { &hold.fall } else { &hold.rise };
@@ -426,6 +334,7 @@ impl<C: Chip> Wire<C> {
         }
         if let (Some(hold), Some(rose)) = (&self.ac.hold, self.rose)
             && rose >= self.frame.start
+            && self.roles.io3 == Io3::Hold
         {
             let window = if low { &hold.fall } else { &hold.rise };
             let what = "after a rising clock edge, HOLD# is held for";
@@ -491,7 +400,9 @@ impl<C: Chip> Wire<C> {
             self.tap.watch(now, pins.dq, strobe);
         }
         if cs_moved {
-            self.pins.cs_n = pins.cs_n;
+            if std::mem::replace(&mut self.pins.cs_n, pins.cs_n) == Level::Low {
+                self.judge_reset_hold(core, now);
+            }
             if pins.cs_n != Level::Low && self.selected() {
                 if pins.cs_n == Level::Unknown {
                     undriven(core, now, "chip select", pins.cs_n, "during a transfer");
