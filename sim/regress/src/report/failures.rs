@@ -99,7 +99,11 @@ fn body(folder: &Path, group: &Group, failure: &Violation) -> Markup {
         }
         details { summary { "What " (failure.rule) " means" } p { (failure.rule.explanation()) } }
         @if group.count > 1 { details {
-            summary { "The other runs: " (list(&group.tests)) " on " (plural(group.parts.len() as u64, "part")) }
+            summary {
+                "Where it fails: " (plural(group.tests.len() as u64, "test"))
+                " on " (plural(group.parts.len() as u64, "part"))
+            }
+            p { (list(&group.tests)) }
             p { (list(&group.parts)) }
             ul.members { @for key in group.members.iter().filter(|key| **key != example.key) { li { (key) } } }
             @if group.count > group.members.len() as u64 { p.quiet { "The rest are in results.json." } }

@@ -14,6 +14,9 @@ use crate::results::{Group, TransferRow};
 /// How many clock edges are kept: from the start of the transfer, before the failure, and after it.
 const EDGES: (usize, usize, usize) = (20, 28, 10);
 
+/// Fewer edges than this take no more room than the break that would stand for them.
+const NOT_WORTH_A_CUT: usize = 6;
+
 /// The most instants in a trace, whatever the pins do between clock edges.
 const INSTANTS: usize = 600;
 
@@ -90,6 +93,9 @@ impl Trace {
         let first = opening.min(failure);
         let mut near = span(failure.saturating_sub(before), failure + after);
         let mut opening = span(first, first + head);
+        if (head + before..head + before + NOT_WORTH_A_CUT).contains(&(failure - first)) {
+            near.start = opening.start;
+        }
         if failure - first >= before / 2 {
             near.start = near.start.max(opening.start);
         }
@@ -160,6 +166,7 @@ mod tests {
     #[test]
     fn a_short_transfer_is_kept_whole() {
         assert_eq!(kept(Some(460), 500), ((459..=511).collect(), vec![]));
+        assert_eq!(kept(Some(449), 500), ((448..=511).collect(), vec![]));
     }
 
     #[test]
