@@ -177,7 +177,11 @@ impl Run {
             error.time < transfer.start && error.transfer != Some(transfer.number)
         };
         if !log.ledger.first_error().is_some_and(is_past) {
-            if log.last_transfers.len() == LAST_TRANSFERS {
+            // Polling would crowd out the rest, so only the first and last of a series are kept.
+            let recent = log.last_transfers.iter().rev().take(2);
+            if recent.filter(|earlier| is_repeat(earlier, &transfer)).count() == 2 {
+                log.last_transfers.pop_back();
+            } else if log.last_transfers.len() == LAST_TRANSFERS {
                 log.last_transfers.pop_front();
             }
             log.last_transfers.push_back(transfer);
@@ -339,6 +343,10 @@ impl Observer for Run {
     fn progress(&mut self, now: Time, clocks: u64) {
         Self::progress(self, now, clocks);
     }
+}
+
+fn is_repeat(a: &Transfer, b: &Transfer) -> bool {
+    (a.name, a.address, &a.write, &a.read) == (b.name, b.address, &b.write, &b.read)
 }
 
 fn panic_text(panic: &(dyn Any + Send)) -> &str {

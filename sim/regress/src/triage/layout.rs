@@ -100,7 +100,7 @@ fn gtkwave(
     // GTKWave looks for the waves where they were relative to the layout, so a made-up folder lets
     // the two be opened from anywhere, and moved together.
     let mut text = format!("[dumpfile] \"/waves/{file}\"\n[savefile] \"/waves/layout.gtkw\"\n");
-    writeln!(text, "[size] 1400 900\n[signals_width] 280\n[sst_expanded] 0")?;
+    writeln!(text, "[size] 1400 900\n[signals_width] 320\n[sst_expanded] 0")?;
     // The line with a star holds the zoom, the cursor, and the 26 named markers.
     let zoom = |span_ps: u64| -(span_ps as f64 / PS_ACROSS_AT_NO_ZOOM).max(1.0).log2();
     let unset = " -1".repeat(25);
@@ -127,6 +127,12 @@ fn gtkwave(
             }
             // GTKWave gives a vector the range that its declaration leaves out.
             let range = if *is_text_in_bits { &format!("[{}:0]", TEXT_BITS - 1) } else { range };
+            // GTKWave leaves out the scope, and most state registers are called the same.
+            if let [name, scope, ..] = path.rsplit('.').collect::<Vec<_>>()[..]
+                && let Some(state) = name.strip_suffix("_name")
+            {
+                write!(text, "+{{{scope}.{state}}} ")?;
+            }
             writeln!(text, "{path}{range}")?;
             if path == "flash.dq" {
                 // In hexadecimal a floating line hides its neighbours. Bits count from the top.

@@ -50,7 +50,8 @@ fn a_failure_has_its_rule_command_transfers_and_diagram() {
         all('.rerun .copy')[0].click();
         return {
             verdict: texts('#verdict'), rule: texts('.rule'), copied: getSelection().toString(),
-            culprit: texts('.culprit td')[0], rows: texts('svg .name'),
+            culprit: texts('.culprit td')[0], numbers: texts('.transfers td:first-child'),
+            rows: texts('svg .name'),
             command: texts('[data-row=command] .label').includes('PP'),
             marked: svg.left < mark.left && mark.right < svg.right && mark.height > 100,
             holes: texts('.holes li').length, throughput: texts('#throughput td'),
@@ -59,7 +60,8 @@ fn a_failure_has_its_rule_command_transfers_and_diagram() {
     let expected = json!({
         "verdict": ["Failed"], "rule": ["no-write-enable"],
         "copied": "toy-bench run pins --part MX25L12845G --seed 1",
-        "culprit": "41", "rows": ["command", "phase", "CS#", "SCK", "DQ0", "DQ1"],
+        "culprit": "41", "numbers": ["1", "40", "41"],
+        "rows": ["command", "phase", "CS#", "SCK", "DQ0", "DQ1"],
         "command": true, "marked": true, "holes": 9, "throughput": ["1S-1S-1S", "9.9", "9.9"],
     });
     assert_eq!(found, expected);

@@ -88,9 +88,10 @@ fn a_window_keeps_the_time_around_the_failure() {
 #[test]
 fn layouts_group_the_signals_and_mark_the_failure_in_both_formats() {
     let folder = Folder::new();
-    for (format, state) in
-        [("vcd", "@28\ntoy.state_q_name\n"), ("fst", "@820\ntoy.state_q_name[255:0]\n")]
-    {
+    for (format, state) in [
+        ("vcd", "@28\n+{toy.state_q} toy.state_q_name\n"),
+        ("fst", "@820\n+{toy.state_q} toy.state_q_name[255:0]\n"),
+    ] {
         folder.toy(&format!("run pins --wave-format {format} --out {format}")).exits(1);
         let time = &folder.results(format)["runs"][0]["failure"]["time_ps"];
         let stem = format!("{format}/waves/pins-MX25L12845G-1");
