@@ -2,6 +2,7 @@
 
 mod check;
 mod failures;
+mod layouts;
 mod program;
 mod run;
 mod script;

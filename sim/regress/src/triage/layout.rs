@@ -127,11 +127,11 @@ fn gtkwave(
             }
             // GTKWave gives a vector the range that its declaration leaves out.
             let range = if *is_text_in_bits { &format!("[{}:0]", TEXT_BITS - 1) } else { range };
-            // GTKWave leaves out the scope, and most state registers are called the same.
+            // GTKWave leaves out all up to the last dot, and most state registers are called the same.
             if let [name, scope, ..] = path.rsplit('.').collect::<Vec<_>>()[..]
                 && let Some(state) = name.strip_suffix("_name")
             {
-                write!(text, "+{{{scope}.{state}}} ")?;
+                write!(text, "+{{{scope}/{state}}} ")?;
             }
             writeln!(text, "{path}{range}")?;
             if path == "flash.dq" {

@@ -89,8 +89,8 @@ fn a_window_keeps_the_time_around_the_failure() {
 fn layouts_group_the_signals_and_mark_the_failure_in_both_formats() {
     let folder = Folder::new();
     for (format, state) in [
-        ("vcd", "@28\n+{toy.state_q} toy.state_q_name\n"),
-        ("fst", "@820\n+{toy.state_q} toy.state_q_name[255:0]\n"),
+        ("vcd", "@28\n+{toy/state_q} toy.state_q_name\n"),
+        ("fst", "@820\n+{toy/state_q} toy.state_q_name[255:0]\n"),
     ] {
         folder.toy(&format!("run pins --wave-format {format} --out {format}")).exits(1);
         let time = &folder.results(format)["runs"][0]["failure"]["time_ps"];
