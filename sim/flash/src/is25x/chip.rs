@@ -87,8 +87,9 @@ pub(super) struct Flash {
     pub power_up: Time,
     /// DQS stays off until then.
     pub powered_at: Time,
-    /// PSC has moved since the first clock of this transfer, and had since that of the last.
+    /// PSC has moved since the first clock of the latest transfer.
     pub psc_moved: bool,
+    /// It had when this transfer began, so DQS follows it.
     pub psc_runs: bool,
     pub frame: Frame,
     pub doubts: Doubts,

@@ -261,7 +261,7 @@ impl Flash {
                 self.frame.withheld.get_or_insert(seen);
                 return;
             }
-            self.frame.tentative = false;
+            (self.frame.tentative, self.frame.withheld) = (false, None);
         }
         // With a fourth address byte to come, the data line would still be idle.
         let answers = index == 0 && !matches!(seen, 0x00 | 0xFF) && command.column.is_none();
