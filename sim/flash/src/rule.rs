@@ -211,11 +211,12 @@ rules! {
          part gives up, sets a flag and leaves no valid check value. The usual causes are a \
          length given in place of the end address, and a start address that was never loaded. \
          Load the start, then the last address of the range.";
-    EarlySuspend, "early-suspend", Warning, "An erase is suspended too soon after it starts.",
-        "Measured from the command that starts an erase to the suspend. The datasheet gives a \
-         typical time that the erase needs first, and the part does not enforce it, so the erase \
-         makes no progress. The usual cause is a fetch that suspends the erase at once. Hold the \
-         suspend back for the time in the message.";
+    EarlySuspend, "early-suspend", Warning, "An operation is suspended too soon to make progress.",
+        "Measured from the command that starts an erase to the suspend; on the MX25L12845G, from \
+         the resume of a program or erase. The datasheet gives a typical time that the operation \
+         needs first, and the part does not enforce it, so the operation makes no progress. The \
+         usual cause is a fetch that suspends it at once. Hold the suspend back for the time in \
+         the message.";
     NoEffect, "no-effect", Warning, "The command does nothing without another before it.",
         "An SPI part ignores a reset (99h) that does not directly follow its enable (66h), and the \
          MX25L12845G ignores sector protection commands until WPSEL has selected that scheme. The \

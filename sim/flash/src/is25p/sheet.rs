@@ -211,7 +211,7 @@ fn sheet(chip_erase: [Time; 2], wake: Time) -> Sheet<Issi> {
             flags: [PSUS, ESUS],
             latency: [Takes::new("tSUS", us(100), us(100)); 2],
             interval: [Limit::new("tRS", us(400), "IS25LP/WP, section 8.21"); 2],
-            progress: [Time::ZERO; 2],
+            progress: None,
             flags_early: true,
             nests: true,
             program_span: 256,

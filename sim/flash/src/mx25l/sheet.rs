@@ -190,7 +190,7 @@ pub(crate) fn parts() -> Vec<Part> {
             flags: [PSB, ESB],
             latency: [Takes::new("tPSL", us(25), us(25)), Takes::new("tESL", us(25), us(25))],
             interval: [ac("tPRS", Time::ns(300)), ac("tERS", Time::ns(300))],
-            progress: [us(100), us(400)],
+            progress: Some([ac("tPRS_TYP", us(100)), ac("tERS_TYP", us(400))]),
             flags_early: false,
             nests: false,
             program_span: 256,

@@ -187,7 +187,12 @@ impl<V: Vendor> Nor<V> {
             core.report.transfer.accepted = false;
             return;
         }
-        let (stalls, pause) = (run < rules.progress[kind], now + latency.at(core.config.corner));
+        let progress = rules.progress.map(|limits| limits[kind]);
+        if let Some(limit) = progress.filter(|_| busy) {
+            core.report.at_least(now, Rule::EarlySuspend, what, run, &limit);
+        }
+        let stalls = progress.is_some_and(|limit| run < limit.time);
+        let pause = now + latency.at(core.config.corner);
         if core.config.listen {
             let end = self.busy.until().filter(|&end| end <= pause && !stalls);
             job.over.set(if busy { end } else { Some(now) });

@@ -40,7 +40,7 @@ pub(crate) struct Suspend {
     /// The least time from a resume to the next suspend.
     pub interval: [Limit; 2],
     /// The least time in which a resumed operation gets any further.
-    pub progress: [Time; 2],
+    pub progress: Option<[Limit; 2]>,
     /// The flag is set at once, and not when the operation has stopped.
     pub flags_early: bool,
     /// A program inside a suspended erase can be suspended too.
@@ -181,6 +181,7 @@ impl<V: Vendor> Spec for Sheet<V> {
         let mut limits = vec![power_up, sleep, reset];
         limits.extend(wake.iter_mut().chain(pin_reset.iter_mut().flatten()).chain(pin_release));
         limits.extend(&mut self.suspend.interval);
+        limits.extend(self.suspend.progress.iter_mut().flatten());
         let mut busy: Vec<_> =
             self.suspend.latency.iter_mut().chain(&mut self.byte_program).collect();
         for command in &mut self.commands {

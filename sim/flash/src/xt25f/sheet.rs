@@ -175,7 +175,7 @@ pub(crate) fn parts() -> Vec<Part> {
             flags: [SUS2, SUS1],
             latency: [Takes::new("tSUS2", us(20), us(20)), Takes::new("tSUS1", us(30), us(30))],
             interval: [ac("tRS", us(150)); 2],
-            progress: [Time::ZERO; 2],
+            progress: None,
             flags_early: true,
             nests: false,
             program_span: SECTOR,

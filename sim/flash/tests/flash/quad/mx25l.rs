@@ -192,9 +192,10 @@ fn a_suspend_shows_once_it_has_taken_hold_and_allows_no_write() {
 fn an_erase_that_is_suspended_too_often_gets_no_further() {
     let mut host = play(MX, "06; 20 addr 000000 &; B0");
     let mut left_after = |run: u64| {
-        host.play(&format!("30 &; wait {run}; B0; 30 &"));
+        let warning = if run < 400 { "! early-suspend" } else { "" };
+        host.play(&format!("30 &; wait {run}; B0 {warning}; 30 &"));
         let left = host.device.busy_until().unwrap() - host.now;
-        host.play("wait 1; B0");
+        host.play("wait 1; B0 ! early-suspend");
         left
     };
     let first = left_after(399);

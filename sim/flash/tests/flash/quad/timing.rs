@@ -348,13 +348,26 @@ fn the_waits_after_a_command() {
         (XT, reset(""), "99", "06", "tRST_R", 30 * US),
         (XT, reset(page), "99", "06", "tRST_", 30 * US),
         (XT, reset(erase), "99", "06", "tRST_E", 12_000 * US),
-        (MX, suspended(page, "B0"), "30", "B0", "tPRS", 300 * NS),
-        (MX, suspended(erase, "B0"), "30", "B0", "tERS", 300 * NS),
         (LP, suspended(erase, "75"), "7A", "75", "tRS", 400 * US),
         (XT, suspended(erase, "75"), "7A", "75", "tRS", 150 * US),
     ] {
         let make = || super::play(part, &before);
         check(make, Rule::NotReady, symbol, limit, |host, time| pair(host, first, time, second));
+    }
+}
+
+#[test]
+fn the_mx25l12845g_has_a_least_and_a_typical_time_from_resume_to_suspend() {
+    for (write, symbol, us) in
+        [("02 addr 000000 write 00 00", "tPRS", 100), ("20 addr 000000", "tERS", 400)]
+    {
+        let make = || super::play(MX, &format!("06; {write} &; B0"));
+        check(make, Rule::EarlySuspend, symbol, us * US, |host, time| pair(host, "30", time, "B0"));
+        for (ps, rule) in [(300 * NS, Rule::EarlySuspend), (300 * NS - 1, Rule::NotReady)] {
+            let mut host = make();
+            pair(&mut host, "30", Time::ps(ps), "B0");
+            assert!(host.raised(&[rule]).contains(symbol));
+        }
     }
 }
 
