@@ -23,7 +23,8 @@ pub struct Step {
 struct Executor<'a> {
     host: &'a mut Host,
     path: &'a Path,
-    step: Step,
+    /// The steps since the last transfer began. The last is the present statement's.
+    steps: Vec<Step>,
     strobe: Option<bool>,
     /// Whether HOLD# and RESET# are low.
     low: [bool; 2],
@@ -40,24 +41,22 @@ impl Script {
     /// end, a program or erase that is still running is left to finish.
     pub fn execute(&self, host: &mut Host, mut each: impl FnMut(Step)) -> Result<()> {
         host.take_log();
-        let (path, step) = (self.path.as_path(), Step { line: 0, events: Vec::new() });
+        let path = self.path.as_path();
         let mut executor = Executor {
             host,
             path,
-            step,
+            steps: Vec::new(),
             strobe: None,
             low: [false; 2],
             cut_after: None,
             cut_at: None,
         };
         let result = self.statements.iter().try_for_each(|(line, statement)| {
-            // An expectation changes how the transfer before it is reported.
-            if !matches!(statement, Statement::ExpectViolation(_)) {
-                each(std::mem::replace(
-                    &mut executor.step,
-                    Step { line: *line, events: Vec::new() },
-                ));
+            // Until the next transfer, an expectation can change how the last one is reported.
+            if statement.is_transfer() {
+                executor.steps.drain(..).for_each(&mut each);
             }
+            executor.steps.push(Step { line: *line, events: Vec::new() });
             let result = executor.statement(*line, statement);
             executor.gather();
             result.with_context(|| format!("in {}:{line}", path.display()))
@@ -65,14 +64,16 @@ impl Script {
         let busy = executor.host.sim().device(0).busy_until().unwrap_or_default();
         let result = result.and_then(|()| executor.wait_until(busy + Time::us(1)));
         executor.gather();
-        each(executor.step);
+        executor.steps.into_iter().for_each(each);
         result
     }
 }
 
 impl Executor<'_> {
     fn gather(&mut self) {
-        self.step.events.extend(self.host.take_log());
+        if let Some(step) = self.steps.last_mut() {
+            step.events.extend(self.host.take_log());
+        }
     }
 
     fn wait_until(&mut self, time: Time) -> Result<()> {
@@ -80,8 +81,7 @@ impl Executor<'_> {
     }
 
     fn statement(&mut self, line: usize, statement: &Statement) -> Result<()> {
-        let is_transfer = matches!(statement, Statement::Transfer(_) | Statement::Poll(..));
-        if let Some(delay) = self.cut_after.take_if(|_| !is_transfer) {
+        if let Some(delay) = self.cut_after.take_if(|_| !statement.is_transfer()) {
             let time = self.host.now() + delay;
             self.host.sim_mut().schedule(time, Control::Vcc(false));
             self.cut_at = Some(time);
@@ -189,7 +189,7 @@ impl Executor<'_> {
             return self.fail(line, Rule::Expect, &missing.message);
         }
         let number = self.last_transfer().map(|transfer| transfer.number);
-        for logged in &mut self.step.events {
+        for logged in self.steps.iter_mut().flat_map(|step| &mut step.events) {
             if let Event::Violation(violation) = &logged.event {
                 logged.waived |= number.is_some() && violation.transfer == number;
             }
@@ -197,7 +197,8 @@ impl Executor<'_> {
     }
 
     fn last_transfer(&self) -> Option<&xspi_flash::Transfer> {
-        self.step.events.iter().rev().find_map(|logged| match &logged.event {
+        let events = self.steps.iter().flat_map(|step| &step.events);
+        events.rev().find_map(|logged| match &logged.event {
             Event::Transfer(transfer) => Some(transfer),
             Event::Violation(_) => None,
         })

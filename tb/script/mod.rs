@@ -80,6 +80,12 @@ enum Statement {
     ExpectViolation(Rule),
 }
 
+impl Statement {
+    fn is_transfer(&self) -> bool {
+        matches!(self, Self::Transfer(_) | Self::Poll(..))
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 struct Transfer {
     /// Sent in turn. Only the last reads.

@@ -82,6 +82,14 @@ fn violations_fail_unless_waived_or_expected() {
 }
 
 #[test]
+fn an_expectation_reaches_back_over_a_wait_and_fails_on_its_own_line() {
+    let erase = "spi 1S-1S-1S 20 addr 000000\nwait 1ms\nexpect-violation";
+    let ended = script(MX, "--json", format!("{erase} no-write-enable")).exits(0);
+    assert_eq!(ended.json("violation")[0]["waived"], true);
+    script(MX, "", format!("{erase} busy")).exits(1).says("line 3    error[expect]");
+}
+
+#[test]
 fn a_poll_gives_up_at_its_time() {
     let erase = "spi 1S-1S-1S 06\nspi 1S-1S-1S 20 addr 000000\n";
     let ended = script(MX, "--json --allow *", format!("{erase}{READY}")).exits(1);
