@@ -29,7 +29,7 @@ pub fn points() -> Vec<Point> {
             COMMANDS,
             "Each command of each part's table is sent in each of its protocols. The flash must \
              accept it and raise nothing, and its effect is read back.",
-            &["identify", "round_trip_*"],
+            &["command_tour", "identify", "round_trip_*"],
         )
         .bins(command_bins)
         .per_part(),
@@ -114,7 +114,7 @@ fn command_bin(name: &str, opcode: Option<u8>, protocol: Option<Protocol>) -> St
     }
 }
 
-fn command_bins(part: &Part) -> Vec<String> {
+pub fn command_bins(part: &Part) -> Vec<String> {
     let mut bins = Vec::new();
     for command in part.commands() {
         let protocols = command.protocols.iter().copied().map(Some);
@@ -124,15 +124,20 @@ fn command_bins(part: &Part) -> Vec<String> {
     bins
 }
 
-pub fn sample_commands(host: &Host) {
-    for (name, opcode, width) in host.commands_seen() {
+/// The bins of the commands that the flash has accepted.
+pub fn commands_sent(host: &Host) -> impl Iterator<Item = String> {
+    host.commands_seen().map(|(name, opcode, width)| {
         let protocol = match width.lanes {
             1 => Protocol::Spi,
             4 => Protocol::Qpi,
             _ => Protocol::Octal,
         };
-        host.run().cover(COMMANDS, command_bin(name, opcode, Some(protocol)));
-    }
+        command_bin(name, opcode, Some(protocol))
+    })
+}
+
+pub fn sample_commands(host: &Host) {
+    commands_sent(host).for_each(|bin| host.run().cover(COMMANDS, bin));
 }
 
 fn read_bins(part: &Part) -> Vec<String> {

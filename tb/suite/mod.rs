@@ -7,6 +7,7 @@ mod faults;
 mod pins;
 mod random;
 mod speed;
+mod tour;
 mod window;
 
 use anyhow::{Result, ensure};
@@ -32,6 +33,7 @@ pub fn registry() -> Registry {
         speed::tests,
         control::tests,
         commands::tests,
+        tour::tests,
         pins::tests,
         faults::tests,
         random::tests,

@@ -2,7 +2,9 @@
 
 mod check;
 mod failures;
+mod field;
 mod layouts;
 mod program;
 mod run;
 mod script;
+mod tour;

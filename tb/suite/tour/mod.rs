@@ -1,0 +1,103 @@
+//! The command tour: scripts that send every command of a part, in each protocol that has it.
+//!
+//! Each script runs on a fresh flash, since some commands work only once. It is an ordinary
+//! [script](crate::script) but for these placeholders, and those that its [`Leg`] adds:
+//!
+//! | Placeholder | Stands for |
+//! | --- | --- |
+//! | `{06}`, or any opcode | The start of that command's frame in the protocol |
+//! | `{read}`, `{pattern}` | The start of an array read; of a learning pattern read |
+//! | `{ready}` | A poll until the part is not busy |
+//! | `{reenter}` | The way back into the protocol after a reset |
+//! | `{set-qe}` | The status write that sets QE |
+//! | `{hi}`, `{latency}`, `{pad}` | What octal DDR adds to an address, a register read, a lone byte |
+//! | `{lanes}`, `{fast}` | The protocol's lanes, and the dummy clocks of its 0Bh |
+//! | `{id}`, `{maker}`, `{signature}`, `{unique}` | An SPI part's identity |
+//! | `{maker-words}`, `{device-words}` | A HyperFlash's ID words 0 and 1; Eh and Fh |
+//! | `{strobe}` | A way to capture that suits a HyperFlash |
+//! | `{if-counter}` | A `#` on a HyperFlash that counts no ECC errors |
+
+mod legs;
+mod placeholders;
+
+use std::collections::BTreeSet;
+
+use anyhow::{Context, Result, ensure};
+use xspi_flash::{Event, Part, Protocol, Time};
+use xspi_regress::{Run, Test};
+
+use super::{is_hyper, random_board};
+use crate::host::START_CLOCK;
+use crate::script::Script;
+use crate::{Host, driver, plan};
+use legs::{Leg, Source};
+use placeholders::Placeholders;
+
+pub fn tests() -> Vec<Test> {
+    let description = "Every command has its effect, in each protocol that has it.";
+    vec![Test::new("command_tour", description, tour).suites(&["nightly"]).on(fits_the_scripts)]
+}
+
+/// The scripts fix addresses, waits and the clock, with room for a derived part to differ this much.
+fn fits_the_scripts(part: &Part) -> bool {
+    let base = Part::named(part.base_name()).map(|base| base.times()).unwrap_or_default();
+    let is_near = |(symbol, &time): (&String, &Time)| {
+        base.get(symbol).is_none_or(|&old| {
+            time.max(old) <= Time::ns(100) || (old / 2..=old * 2).contains(&time)
+        })
+    };
+    driver::is_built_in(part)
+        || part.size() >= 256 << 10
+            && part.clock_limits().values().all(|&limit| limit >= START_CLOCK)
+            && part.times().iter().all(is_near)
+}
+
+fn tour(run: &Run) -> Result<()> {
+    let mut unsent: BTreeSet<_> = plan::command_bins(run.part()).into_iter().collect();
+    let (mut time, mut clocks) = (Time::ZERO, 0);
+    for leg in legs::of(run.part()) {
+        let host = travel(run, &leg).with_context(|| format!("in the tour's leg {leg}"))?;
+        plan::sample_commands(&host);
+        for bin in plan::commands_sent(&host) {
+            unsent.remove(&bin);
+        }
+        (time, clocks) = (time + host.now(), clocks + host.sim().clocks());
+    }
+    run.progress(time, clocks);
+    ensure!(unsent.is_empty(), "the tour leaves out {unsent:?}");
+    Ok(())
+}
+
+/// Runs one leg on a fresh board. Even a warning fails it, unless the script expects that.
+fn travel(run: &Run, leg: &Leg) -> Result<Host> {
+    let (part, options) = (run.part(), random_board(run));
+    let mut devices = options.devices(run);
+    // The unique ID is in no datasheet. The part must answer with the one that it saves.
+    let unique = devices[0].save(Time::ZERO).records.remove("unique-id").unwrap_or_default();
+    let placeholders = Placeholders::new(part, leg, &unique)?;
+    let mut host = Host::with_devices(run, &options, devices)?;
+
+    let entry = match leg.protocol {
+        Some(Protocol::Qpi) => Some(legs::ENTER_QPI),
+        Some(Protocol::Octal) if legs::speaks(part, Protocol::Spi) => Some(legs::ENTER_OCTAL),
+        _ => None,
+    };
+    let blank = if is_hyper(part) { legs::BLANK_HYPER } else { legs::BLANK_SPI };
+    let blank = (!run.image().is_empty()).then_some(blank);
+    for Source { path, text } in [entry, blank, Some(leg.source)].into_iter().flatten() {
+        let mut unexpected = None;
+        Script::parse(path, &placeholders.fill(text)?, part)?.execute(&mut host, |step| {
+            for logged in step.events.into_iter().filter(|logged| !logged.waived) {
+                if let Event::Violation(violation) = logged.event {
+                    unexpected.get_or_insert((step.line, violation));
+                }
+            }
+        })?;
+        if let Some((line, violation)) = unexpected {
+            return Err(violation).context(format!("in {path}:{line}"));
+        }
+    }
+    host.finish()?;
+    run.check()?;
+    Ok(host)
+}
