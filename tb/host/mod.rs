@@ -5,6 +5,7 @@
 
 mod clocking;
 mod command;
+mod coverage;
 mod frame;
 mod ports;
 mod power;
@@ -96,6 +97,7 @@ pub struct Host {
     /// The slowest divider so far, which stretches the watchdogs.
     slowest_div: u8,
     interrupt: Time,
+    is_finished: bool,
     power_cut: PowerCut,
     log: Option<Vec<Logged>>,
     /// The commands that chip 0 has accepted, each with the width of its opcode.
@@ -129,6 +131,7 @@ impl Host {
             shadow: [None; 64],
             slowest_div: 2,
             interrupt: Time::MAX,
+            is_finished: false,
             power_cut: PowerCut::None,
             log: None,
             commands: BTreeSet::new(),
@@ -303,11 +306,15 @@ impl Host {
     /// Ends the simulation, and completes the waves. Dropping the host does the same, but cannot
     /// report an error.
     pub fn finish(&mut self) -> Result<()> {
+        if std::mem::replace(&mut self.is_finished, true) {
+            return Ok(());
+        }
         // A frame that is still open has been cut short through no fault of the controller's.
         self.wires.scrutiny = Scrutiny::None;
         let finished = self.sim.finish();
         self.take_events();
         self.run.progress(self.now(), self.sim.clocks());
+        coverage::save(self.sim.dut_mut())?;
         Ok(finished?)
     }
 }

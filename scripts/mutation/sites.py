@@ -1,0 +1,107 @@
+"""Finds the expressions in SystemVerilog source where a bug can be planted."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+TOKEN = re.compile(
+    r"""//[^\n]*|"[^"]*"|\d*'[bdh][0-9A-Fa-f_]+|'[01]|'\{|[$`]?\w+"""
+    r"""|\|->|\|=>|&&|\|\||[=!<>]=|<<|>>|[+-]:|::|\S"""
+)
+OPENING = {"(", "[", "{", "'{"}
+CLOSING = {")", "]", "}"}
+STATEMENT_FOLLOWS = {";", ":", ")", "begin", "end", "else", "assign", "endcase"}
+DECLARATIONS = {"localparam", "parameter"}
+
+
+@dataclass(frozen=True)
+class Token:
+    text: str
+    start: int
+
+    @property
+    def end(self) -> int:
+        return self.start + len(self.text)
+
+
+@dataclass(frozen=True)
+class Site:
+    """The right side of an assignment, the condition of an `if`, or a returned value."""
+
+    file: str
+    line: int
+    # What is assigned, or `if`, or `return`.
+    target: str
+    # How many sites of this file and target come before.
+    index: int
+    text: str
+    tokens: tuple[Token, ...]
+    # Where the statement begins and ends, if it is an assignment that can be left out.
+    statement: tuple[int, int] | None
+
+    @property
+    def name(self) -> str:
+        return f"{self.file} {self.target} #{self.index}"
+
+
+def _closing(tokens: list[Token], first: int, closer: str) -> int:
+    """The index of the first `closer` from `first` on that no bracket encloses."""
+    depth = 0
+    for index in range(first, len(tokens)):
+        text = tokens[index].text
+        if depth == 0 and text == closer:
+            return index
+        depth += (text in OPENING) - (text in CLOSING)
+    raise ValueError(f"no {closer!r} ends the statement at offset {tokens[first].start}")
+
+
+def _spans(tokens: list[Token]) -> Iterator[tuple[int, int, int]]:
+    """Gives the index of each site's first target token, first token, and the token after it."""
+    index = head = 0
+    while index < len(tokens):
+        text = tokens[index].text
+        if text == "if":
+            end = _closing(tokens, index + 2, ")")
+            yield index, index + 2, end
+            index = end
+        elif text in {"=", "<=", "return"}:
+            end = _closing(tokens, index, ";")
+            yield (index if text == "return" else head), index + 1, end
+            index = end
+        elif text in OPENING:
+            index = _closing(tokens, index + 1, {"(": ")", "[": "]"}.get(text, "}"))
+        if tokens[index].text in STATEMENT_FOLLOWS:
+            head = index + 1
+        index += 1
+
+
+def find(root: Path, path: Path) -> list[Site]:
+    """The sites of one file, in order."""
+    source = path.read_text(encoding="utf-8")
+    tokens = [Token(it.group(), it.start()) for it in TOKEN.finditer(source)]
+    tokens = [token for token in tokens if not token.text.startswith("//")]
+    sites: list[Site] = []
+    seen: Counter[str] = Counter()
+    for head, first, end in _spans(tokens):
+        is_assignment = tokens[first - 1].text in {"=", "<="}
+        target = "".join(it.text for it in tokens[head : first - 1]) or "return"
+        body = tuple(tokens[first:end])
+        # An assignment pattern cannot be an operand, and unused signals do nothing.
+        if tokens[head].text in DECLARATIONS or body[0].text == "'{" or "unused" in target:
+            continue
+        is_procedural = is_assignment and tokens[head - 1].text != "assign"
+        sites.append(
+            Site(
+                file=path.relative_to(root).as_posix(),
+                line=source.count("\n", 0, tokens[head].start) + 1,
+                target=target,
+                index=seen[target],
+                text=source[body[0].start : body[-1].end],
+                tokens=body,
+                statement=(tokens[head].start, tokens[end].end) if is_procedural else None,
+            )
+        )
+        seen[target] += 1
+    return sites
