@@ -156,7 +156,7 @@ impl Flash {
         Ok(())
     }
 
-    /// Octal DDR cannot send one byte, so there the register after is written too.
+    /// Octal DDR cannot send one byte. The second is the dummy count after 00h, and otherwise padding.
     fn write_vcr(&self, host: &mut Host, address: u32, values: [u8; 2]) -> Result<()> {
         let values = &values[..if self.protocol == OCTAL { 2 } else { 1 }];
         self.send_enabled(host, self.command(0x81).at(address, self.address_bytes()).write(values))

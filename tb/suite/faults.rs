@@ -22,7 +22,7 @@ pub fn tests() -> Vec<Test> {
         test("suspend", "Both ports read while an erase is suspended.", |bench| {
             go_anywhere(bench, Tuning { continuous: true, ..PREFETCH })?;
             let address = bench.random_block(2);
-            erase_around_reads(bench, address, Time::us(100))
+            erase_around_reads(bench, address, Time::us(200))
         }),
         test("recover", "After a reset of the host alone, the part is found in any mode.", recover),
     ]

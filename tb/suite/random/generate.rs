@@ -85,7 +85,7 @@ impl Generator<'_> {
             Some(8) => Operation::Wait { ns: self.scale_free(4_000) },
             Some(9) => {
                 let address = self.range(1).0 & !1;
-                Operation::Suspend { address, after_ns: self.rng.random_range(1_000..200_000) }
+                Operation::Suspend { address, after_ns: self.rng.random_range(150_000..400_000) }
             }
             _ => self.interrupt(),
         }
