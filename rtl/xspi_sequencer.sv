@@ -141,7 +141,7 @@ module xspi_sequencer
 
   assign failed_o = reading_o && rx_starved_i;
   assign complete = reads_q ? rx_done_i : state_q == Drain && drained_i;
-  assign done_o = select_o && (complete || abort_i || failed_o || (stop_i && sampled_i));
+  assign done_o   = select_o && (complete || abort_i || failed_o || (stop_i && sampled_i));
 
   always_comb begin
     state_d  = state_q;

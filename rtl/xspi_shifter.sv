@@ -42,8 +42,7 @@ module xspi_shifter
   typedef enum logic [1:0] {
     Deselected,
     Setup,
-    Run,
-    Hold
+    Run
   } state_e;
 
   state_e state_d, state_q;
@@ -103,14 +102,11 @@ module xspi_shifter
         end
       end
       Setup: if (timer_q == 8'd1) state_d = Run;
-      Run: begin
-        if (free && ending) begin
-          state_d = Hold;
-          timer_d = 8'(timing.hold);
-        end
-      end
       default: begin
-        if (timed_out) begin
+        // The hold time runs from each period's end, so a paused frame can close at once.
+        if (active) begin
+          timer_d = 8'(timing.hold);
+        end else if (ending && timed_out) begin
           state_d = Deselected;
           timer_d = unit_q.sample ? timing.high_read : timing.high;
         end

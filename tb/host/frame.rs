@@ -13,9 +13,9 @@ pub const OCTAL_DDR: [Width; 3] = [Width::ddr(8); 3];
 
 /// Reads widths as JEDEC writes them, `1S-4D-4D`, in either letter case.
 pub fn parse_widths(text: &str) -> Option<[Width; 3]> {
-    let width = |text: &str| match text.to_ascii_uppercase().as_bytes() {
-        &[lanes @ (b'1' | b'2' | b'4' | b'8'), b'S'] => Some(Width::sdr(lanes - b'0')),
-        &[lanes @ (b'1' | b'2' | b'4' | b'8'), b'D'] => Some(Width::ddr(lanes - b'0')),
+    let width = |text: &str| match *text.to_ascii_uppercase().as_bytes() {
+        [lanes @ (b'1' | b'2' | b'4' | b'8'), b'S'] => Some(Width::sdr(lanes - b'0')),
+        [lanes @ (b'1' | b'2' | b'4' | b'8'), b'D'] => Some(Width::ddr(lanes - b'0')),
         _ => None,
     };
     text.split('-').map(width).collect::<Option<Vec<_>>>()?.try_into().ok()

@@ -139,7 +139,7 @@ impl XspiHost {
 pub(super) fn name_states(board: Board) -> Board {
     const STATES: [(&str, &str); 6] = [
         ("u_sequencer.state_q", "Idle Command Address Mode Dummy Write Read Drain"),
-        ("u_shifter.state_q", "Deselected Setup Run Hold"),
+        ("u_shifter.state_q", "Deselected Setup Run"),
         ("u_command.state_q", "Idle Request Run Compare Pause Finish"),
         ("u_stream.state_q", "Closed Open Stopping Ended Failed Leaving"),
         ("u_window_read.state_q", "Idle Serve Rewind Refuse"),

@@ -132,8 +132,8 @@ layouts! {
         HIGH[15:8],
         /// Core clocks of chip select high after a read, less one.
         HIGH_READ[23:16],
-        /// The least core clocks from the last clock period to chip select rising, less one. A write
-        /// takes one more, and a read first waits for its data.
+        /// Core clocks from the last clock period to chip select rising, less one. A read also waits
+        /// for its data.
         HOLD[27:24],
         /// The flash clock idles high. Leave it clear for HyperBus.
         MODE3[28:28],

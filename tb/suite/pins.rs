@@ -62,7 +62,7 @@ fn frame_timing(bench: &mut Bench) -> Result<()> {
         bench.host.send(&idle)?;
         let sent = bench.host.take_transfers();
         let frame = idle.clocks() * (2 * u64::from(div)).max(1);
-        let low = u64::from(setup) + 1 + frame + u64::from(hold) + 2;
+        let low = u64::from(setup) + 1 + frame + u64::from(hold) + 1;
         equal("the clocks of chip select low", clocks(sent[0].end - sent[0].start), low)?;
         // Software takes some clocks more to start the next command.
         let (got, least) = (gap(&sent), u64::from(high) + 1);

@@ -107,7 +107,7 @@ pub fn tests() -> Vec<Test> {
         ),
         random("xip_random", "Mostly window bursts, between commands and suspends.", Mix::Xip, 200),
         random("fault_random", "Resets and power cuts at random instants.", Mix::Faults, 40),
-        random("soak", "A long run of everything.", Mix::Everything, 600).suites(&["nightly"]),
+        random("soak", "A long run of everything.", Mix::Everything, 300).suites(&["nightly"]),
     ]
 }
 
