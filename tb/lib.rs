@@ -22,11 +22,14 @@
 //! test a controller of your own, use the `xspi-*` crates that this one is built on.
 
 mod bench;
+mod byte_bus;
 pub mod driver;
+pub mod embedded;
 pub mod host;
 mod plan;
 pub mod regs;
 pub mod script;
+pub mod serprog;
 mod suite;
 
 pub use bench::Bench;

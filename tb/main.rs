@@ -22,6 +22,8 @@ enum Command {
     Script(cli::ScriptArgs),
     /// Check a recorded waveform (VCD, FST, sigrok .sr) against a part
     Check(cli::CheckArgs),
+    /// Offer controller and flash to flashrom as a serprog programmer
+    Serve(cli::ServeArgs),
 }
 
 fn main() -> ExitCode {
@@ -30,5 +32,6 @@ fn main() -> ExitCode {
         Command::Regress(command) => command.execute(&registry),
         Command::Script(args) => xspi_regress::exit(args.execute(&registry)),
         Command::Check(args) => xspi_regress::exit(args.execute()),
+        Command::Serve(args) => xspi_regress::exit(args.execute()),
     }
 }

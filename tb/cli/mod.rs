@@ -4,6 +4,8 @@ mod check;
 mod listing;
 mod part;
 mod script;
+mod serve;
 
 pub use check::CheckArgs;
 pub use script::ScriptArgs;
+pub use serve::ServeArgs;

@@ -1,10 +1,12 @@
 //! Tests of the `xspi-cosim` command and its bench, as a user meets them.
 
 mod check;
+mod drivers;
 mod failures;
 mod field;
 mod layouts;
 mod program;
 mod run;
 mod script;
+mod serve;
 mod tour;
