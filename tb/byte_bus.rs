@@ -48,6 +48,7 @@ impl ByteBus {
         // As on a programmer's board, a command that the flash ignores reads as FFh.
         host.sim_mut().set_pull_ups(0xFF);
         host.set_scrutiny(Scrutiny::Clocks);
+        host.rest_quadrature()?;
         let mut bus = Self {
             host,
             skips_busy: true,

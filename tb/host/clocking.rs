@@ -28,6 +28,22 @@ impl Host {
         Ok(())
     }
 
+    /// Stops `clk90_i`, which only double-rate phases use, until a frame or the window has one.
+    pub(crate) fn rest_quadrature(&mut self) -> Result<()> {
+        self.invalidate()?;
+        self.sim.run_quadrature(false);
+        self.prepare_clocks(&self.window().read.clone());
+        Ok(())
+    }
+
+    /// Makes the clocks and the watchdogs suit a frame.
+    pub(super) fn prepare_clocks(&mut self, frame: &Frame) {
+        self.slowest_div = self.slowest_div.max(frame.div);
+        if frame.widths.iter().any(|width| width.rate == Rate::Double) {
+            self.sim.run_quadrature(true);
+        }
+    }
+
     /// The period of the flash clock with this divider.
     pub fn flash_period(&self, div: u8) -> Time {
         self.sim.period() * (2 * u64::from(div)).max(1)

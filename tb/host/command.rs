@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 use xspi_flash::{Rule, Time, Violation};
 
-use super::{Data, Frame, Host};
+use super::{Data, Frame, Host, SINGLE};
 use crate::regs::{self, control, irq, poll_match, poll_prefix, poll_time, start, status};
 
 const FIFO_WORDS: usize = 16;
@@ -128,7 +128,7 @@ impl Host {
     }
 
     fn describe(&mut self, frame: &Frame) -> Result<()> {
-        self.slowest_div = self.slowest_div.max(frame.div);
+        self.prepare_clocks(frame);
         self.update(regs::CMD_FORMAT, frame.format())?;
         self.update(regs::CMD_CODE, frame.code())?;
         if frame.address_bytes > 0 || frame.is_hyper() {
@@ -159,7 +159,8 @@ impl Host {
             } else {
                 let awaited = || format!("the data of {frame}");
                 watchdog.check(self.now(), awaited).map_err(|late| self.fatal(late))?;
-                self.cycles(8)?;
+                // One lane takes 256 clocks for half a FIFO, and a quiet port is cheaper to simulate.
+                self.cycles(if frame.widths[2] == SINGLE[2] { 256 } else { 8 })?;
             }
         }
         self.await_done(frame)?;

@@ -35,7 +35,7 @@ impl Host {
             | window::PREFETCH.of(settings.prefetch)
             | window::CONTINUOUS.of(settings.continuous)
             | window::SIZE.of(settings.size.trailing_zeros());
-        self.slowest_div = self.slowest_div.max(settings.read.div);
+        self.prepare_clocks(&settings.read);
         self.update(regs::WINDOW_FORMAT, settings.read.format())?;
         self.update(regs::WINDOW_CODE, settings.read.code())?;
         self.update(regs::WINDOW_CONTROL, flags)?;

@@ -40,6 +40,7 @@ pub struct Sim<D: Dut> {
     period: Time,
     clocks: u64,
     stopped: bool,
+    quadrature: bool,
     /// Until its first reset a design's outputs are random, and the board ignores them.
     connected: bool,
     finished: bool,
@@ -73,6 +74,7 @@ impl<D: Dut> Sim<D> {
             period: Time::ZERO,
             clocks: 0,
             stopped: true,
+            quadrature: true,
             connected: false,
             finished: false,
             failure: None,
@@ -259,6 +261,12 @@ impl<D: Dut> Sim<D> {
         self.set_period(frequency.period());
     }
 
+    /// Stops the [quadrature clock](Dut::QUADRATURE) low, or starts it again. Stopping it while the
+    /// design has no use for it saves two evaluations a cycle.
+    pub fn run_quadrature(&mut self, running: bool) {
+        self.quadrature = running;
+    }
+
     /// Changes the [flight time](Board::flight). Do so between transfers.
     pub fn set_flight(&mut self, flight: Time) {
         self.wires.flight = flight;
@@ -345,11 +353,11 @@ impl<D: Dut> Sim<D> {
     #[inline]
     fn falling_edges(&mut self) {
         let (start, half, quarter) = (self.now, self.period / 2, self.period / 4);
-        if D::QUADRATURE {
+        if D::QUADRATURE && self.quadrature {
             self.edge(start + quarter, |dut| dut.drive_clock90(true));
         }
         self.edge(start + half, |dut| dut.drive_clock(false));
-        if D::QUADRATURE {
+        if D::QUADRATURE && self.quadrature {
             self.edge(start + half + quarter, |dut| dut.drive_clock90(false));
         }
     }

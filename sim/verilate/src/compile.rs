@@ -107,7 +107,8 @@ impl Library<'_> {
         let shared = scratch::path("xspi-verilate");
         let core = CORE.iter().chain(&["xspi_hooks"]).map(|&stem| stem.to_owned()).collect();
         let mut units = vec![
-            unit(self.folder, design.clone(), fast, &[coverage]),
+            // Verilator keeps its triggers in short arrays of bytes: unroll those loops, as scalars.
+            unit(self.folder, design.clone(), fast, &[coverage, "-O3", "-fno-tree-vectorize"]),
             unit(&shared, toolchain.clone(), core, &["-O1"]),
             unit(self.folder, design, slow, &[coverage, "-O0"]),
         ];

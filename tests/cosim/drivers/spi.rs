@@ -6,6 +6,7 @@ mod access;
 use embedded_hal::delay::DelayNs;
 use embedded_hal::spi::{Operation, SpiDevice};
 use xspi_cosim::embedded::Spi;
+use xspi_cosim::host::{Frame, parse_widths};
 use xspi_flash::{Frequency, Rule, Time};
 
 use super::{cells, host, rule_of};
@@ -36,6 +37,16 @@ fn a_transaction_is_one_frame_whatever_its_operations() {
 
     spi.transaction(&mut []).unwrap();
     assert_eq!(spi.host().take_transfers()[0].clocks, 0);
+}
+
+#[test]
+fn the_host_beneath_still_sends_double_rate_frames() {
+    let spi = Spi::new(host("IS25LP080D")).unwrap();
+    let mut host = spi.host();
+    host.sim_mut().device_mut(0).load(0x100, &[0x12, 0x34]).unwrap();
+    let read = Frame::spi(parse_widths("1S-1D-1D").unwrap(), &[0x0D]).at(0x100, 3).dummy(8).read(2);
+    host.tune(&read, false).unwrap();
+    assert_eq!(host.send(&read).unwrap(), [0x12, 0x34]);
 }
 
 #[test]
