@@ -130,7 +130,10 @@ def main() -> int:
         else:
             caught[mutant in mistakes].append(verdict != SURVIVED)
             verdict = "SURVIVED" if verdict == SURVIVED else f"caught by {verdict}"
-        print(f"{number:4} {mutant.name} (line {mutant.edits[0][0].line})\n       {verdict}", flush=True)
+        print(
+            f"{number:4} {mutant.name} (line {mutant.edits[0][0].line})\n       {verdict}",
+            flush=True,
+        )
 
     known, drawn = caught[True], caught[False]
     equivalents = len(chosen) - len(known) - len(drawn)

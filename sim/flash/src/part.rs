@@ -36,9 +36,11 @@ pub struct HostTiming {
     pub cs_high: Time,
     /// From chip select rising until the part has released its outputs.
     pub output_disable: Time,
-    /// From a clock edge until the old data may change: the output delay of [`Corner::Min`].
+    /// From a clock edge until the old data may change: the output delay of
+    /// [`Corner::Min`](crate::Corner::Min).
     pub output_hold: Time,
-    /// From a clock edge until the new data is valid: the output delay of [`Corner::Max`].
+    /// From a clock edge until the new data is valid: the output delay of
+    /// [`Corner::Max`](crate::Corner::Max).
     pub output_valid: Time,
     /// From power on until every command is allowed.
     pub power_up: Time,
