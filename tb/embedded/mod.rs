@@ -54,12 +54,10 @@ pub enum Error {
     /// The range is not aligned, or not within the flash. Nothing was sent.
     #[error("{0}")]
     Range(NorFlashErrorKind),
-    /// The power was cut during this call.
+    /// The power was cut during this access. Every call says so until [`Storage::power_up`], since
+    /// the code above may swallow an error.
     #[error("the power was cut")]
     PowerCut(Access),
-    /// The power has been cut, and [`Storage::power_up`] has not been called since.
-    #[error("the power is off")]
-    PowerOff,
     /// A [`Violation`](xspi_flash::Violation), or the driver's [`Failed`](crate::driver::Failed).
     #[error(transparent)]
     Bench(#[from] anyhow::Error),

@@ -19,7 +19,8 @@ use crate::host::{Host, Interrupted, Scrutiny};
 pub struct Storage<const ERASE: usize = 4096, const WRITE: usize = 1, const READ: usize = 1> {
     host: Host,
     flash: Flash,
-    powered: bool,
+    /// While the power is off, what its loss interrupted.
+    cut: Option<Access>,
 }
 
 impl<const ERASE: usize, const WRITE: usize, const READ: usize> Storage<ERASE, WRITE, READ> {
@@ -36,7 +37,7 @@ impl<const ERASE: usize, const WRITE: usize, const READ: usize> Storage<ERASE, W
             ERASE.is_multiple_of(WRITE) && ERASE.is_multiple_of(READ),
             "the write size {WRITE} and the read size {READ} must divide the erase size {ERASE}"
         );
-        Ok(Self { host, flash, powered: true })
+        Ok(Self { host, flash, cut: None })
     }
 
     /// The host, for the time, the log and the flash's backdoor.
@@ -46,7 +47,7 @@ impl<const ERASE: usize, const WRITE: usize, const READ: usize> Storage<ERASE, W
 
     /// Uses one of the part's [`modes`](crate::driver::modes) from here on, after power cuts too.
     pub fn set_mode(&mut self, mode: &Mode, tuning: Tuning) -> Result<()> {
-        ensure!(self.powered, Error::PowerOff);
+        self.require_power()?;
         self.flash.set_mode(&mut self.host, mode, tuning)
     }
 
@@ -63,12 +64,15 @@ impl<const ERASE: usize, const WRITE: usize, const READ: usize> Storage<ERASE, W
         self.host.set_scrutiny(Scrutiny::Decoded);
         let (mode, tuning) = (self.flash.mode().clone(), self.flash.tuning());
         self.flash = Flash::attach(&mut self.host, 0)?;
-        self.powered = true;
+        self.cut = None;
         self.set_mode(&mode, tuning)
     }
 
+    fn require_power(&self) -> Result<(), Error> {
+        self.cut.clone().map_or(Ok(()), |access| Err(Error::PowerCut(access)))
+    }
+
     fn cut_power(&mut self) -> Result<()> {
-        self.powered = false;
         self.host.interrupt_at(Time::MAX);
         self.host.set_scrutiny(Scrutiny::None);
         self.host.sim_mut().control(Control::Vcc(false));
@@ -80,11 +84,10 @@ impl<const ERASE: usize, const WRITE: usize, const READ: usize> Storage<ERASE, W
         access: Access,
         body: impl FnOnce(&mut Flash, &mut Host) -> Result<T>,
     ) -> Result<T, Error> {
-        if !self.powered {
-            return Err(Error::PowerOff);
-        }
+        self.require_power()?;
         match body(&mut self.flash, &mut self.host) {
             Err(error) if error.is::<Interrupted>() => {
+                self.cut = Some(access.clone());
                 self.cut_power()?;
                 Err(Error::PowerCut(access))
             }

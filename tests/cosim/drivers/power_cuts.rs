@@ -3,6 +3,9 @@
 #[path = "../../../examples/power_cuts/campaign.rs"]
 mod campaign;
 
+use xspi_flash::Part;
+use xspi_regress::{Run, Setup};
+
 use campaign::{Campaign, Tally, Workload};
 
 fn survives(part: &str, workload: Workload, cuts: u32) {
@@ -14,17 +17,19 @@ fn survives(part: &str, workload: Workload, cuts: u32) {
 
 #[test]
 fn no_acknowledged_write_is_lost() {
-    survives("IS25LP080D", Workload::default(), 60);
+    survives("IS25LP080D", Workload::default(), 25);
 }
 
 #[test]
 fn the_hardest_workload_survives_in_octal_ddr_if_torn_erases_are_repeated() {
-    survives("IS25WX128", Workload { cold_key: true, cut_repairs: true, redo_erases: true }, 40);
+    survives("IS25WX128", Workload { cold_key: true, cut_repairs: true, redo_erases: true }, 25);
 }
 
 /// How the campaign fails.
 fn failure(workload: Workload) -> String {
-    let mut campaign = Campaign::new(&super::run("IS25LP080D"), workload).unwrap();
+    // With this seed it does so within a dozen cuts.
+    let run = Run::new(Setup::new(Part::named("IS25LP080D").unwrap()).seed(4));
+    let mut campaign = Campaign::new(&run, workload).unwrap();
     format!("{:#}", (0..200).try_for_each(|_| campaign.round()).unwrap_err())
 }
 

@@ -94,7 +94,7 @@ fn a_cut_tears_its_target_and_nothing_else() {
     flash.cut_power_after(Time::us(150));
     let error = flash.write(0x100, &[0; 256]).unwrap_err();
     assert!(matches!(error, Error::PowerCut(Access::Write(range)) if range == (0x100..0x200)));
-    assert!(matches!(flash.read(0, &mut [0]), Err(Error::PowerOff)));
+    assert!(matches!(flash.read(0, &mut [0]), Err(Error::PowerCut(Access::Write(_)))));
 
     flash.power_up().unwrap();
     let mut bytes = [0; 258];
