@@ -40,7 +40,7 @@ def build(rtl: Path, program: Path, profile: str) -> None:
     built = subprocess.run(
         [*command, "--message-format", "json-render-diagnostics"],
         cwd=ROOT,
-        env={**os.environ, "XSPI_RTL": str(rtl)},
+        env={**os.environ, "XSPI_RTL": str(rtl), "XSPI_MUTATED": "1"},
         stdout=subprocess.PIPE,
         check=False,
     )
@@ -55,7 +55,7 @@ def regress(program: Path, number: int, selection: list[str]) -> str:
     out = program.parent / "run"
     options = ["--fail-fast", "--waves", "never", "--max-waves", "0", "--shrink-time", "0"]
     ended = subprocess.run(
-        [program, "run", *selection, *options, "--out", out],
+        [program, "run", *selection, *options, "--run-timeout", "60s", "--out", out],
         env={**os.environ, "XSPI_MUTANT": str(number)},
         capture_output=True,
         text=True,

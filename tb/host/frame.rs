@@ -197,7 +197,8 @@ impl Frame {
         format::DIV.of(self.div)
             | format::STROBE.of(self.strobe)
             | format::CHIP.of(self.chip != 0)
-            | if self.is_hyper() { format::HYPER.mask() } else { shape }
+            | format::HYPER.of(self.is_hyper())
+            | shape
     }
 
     /// The value of `CMD_CODE` or `WINDOW_CODE`.

@@ -259,13 +259,20 @@ impl Host {
     /// Lets time pass. While controller and buses are idle the clocks stop, and that costs nothing.
     pub fn wait(&mut self, duration: Time) -> Result<()> {
         let end = self.now() + duration;
+        let (mut watchdog, mut bursts) = (self.sim.watchdog(self.patience()), usize::MAX);
         while self.now() < end {
             if self.ports.is_waiting(self.sim.dut()) && self.sim.dut().idle_o() {
                 self.sim.skip(end.min(self.interrupt).max(self.now()) - self.now())?;
                 self.after_time_passed()?;
-            } else {
-                self.tick()?;
+                continue;
             }
+            // Without this, a controller that never comes to rest would be clocked for minutes.
+            if self.wires.has_command() || self.bursts_outstanding() < bursts {
+                (watchdog, bursts) =
+                    (self.sim.watchdog(self.patience()), self.bursts_outstanding());
+            }
+            watchdog.check(self.now(), || "idle_o").map_err(|late| self.fatal(late))?;
+            self.tick()?;
         }
         Ok(())
     }

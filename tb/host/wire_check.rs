@@ -166,6 +166,10 @@ impl WireCheck {
         self.command.iter_mut().for_each(|command| command.cut_short = true);
     }
 
+    pub fn has_command(&self) -> bool {
+        self.command.as_ref().is_some_and(|command| !command.frame.keep)
+    }
+
     pub fn forget_command(&mut self) {
         self.command = None;
     }

@@ -162,5 +162,8 @@ fn wrapped_burst(bench: &mut Bench) -> Result<()> {
     expected.rotate_left(offset as usize);
     let mut frame = bench.flash().read_frame(&bench.host, base + offset).read(32);
     frame.framing = Framing::Hyper { wrapped: true };
+    // HYPER overrides all of these.
+    (frame.widths, frame.opcode, frame.address_bytes, frame.mode) =
+        (SINGLE, vec![0; 3], 7, Some(0));
     equal("the data", bench.host.send(&frame)?, expected)
 }
