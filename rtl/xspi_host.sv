@@ -5,6 +5,8 @@
 // at single or double rate. Whatever cannot be served gets SLVERR or DECERR, never a hang.
 // docs/controller.md is the manual.
 
+`include "xspi_assert.svh"
+
 module xspi_host
   import xspi_regs_pkg::*;
   import xspi_pkg::*;
@@ -293,5 +295,8 @@ module xspi_host
 
   logic unused_inputs;
   assign unused_inputs = ^{ctl_awaddr_i[1:0], ctl_araddr_i[1:0], settings};
+
+  `XSPI_ASSERT(IdleOwesNothing, idle_o |-> !mem_rvalid_o && !mem_bvalid_o,
+               "the clocks may stop while a response waits")
 
 endmodule

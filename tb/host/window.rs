@@ -79,7 +79,7 @@ impl Host {
             // Each burst that finishes is progress, and restarts the watchdog.
             let before = self.bursts_outstanding();
             if let Some(done) = self.ports.window.take(ticket) {
-                self.wires.burst_collected(ticket);
+                self.wires.burst_collected(ticket, self.now());
                 return Ok(done);
             }
             self.until(awaited, |host| (host.bursts_outstanding() < before).then_some(()))?;

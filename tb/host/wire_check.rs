@@ -37,9 +37,14 @@ pub(super) struct WireCheck {
     pub scrutiny: Scrutiny,
     pub window: Window,
     command: Option<Command>,
-    /// The bytes of the bursts that may have caused the next window transfer. Those without a
-    /// ticket have been collected.
-    bursts: Vec<(Option<Ticket>, Range<u64>)>,
+    /// The bursts that may have caused the next window transfer.
+    bursts: Vec<Asked>,
+}
+
+struct Asked {
+    ticket: Ticket,
+    bytes: Range<u64>,
+    collected: Option<Time>,
 }
 
 type Verdict = Result<(), String>;
@@ -201,19 +206,22 @@ impl WireCheck {
     pub fn burst_posted(&mut self, ticket: Ticket, burst: &Burst) {
         let addresses = (0..burst.beats).map(|beat| burst.beat_address(beat) & !3);
         let (first, last) = (addresses.clone().min(), addresses.max());
-        self.bursts.push((Some(ticket), first.unwrap_or(0)..last.unwrap_or(0) + 4));
+        let bytes = first.unwrap_or(0)..last.unwrap_or(0) + 4;
+        self.bursts.push(Asked { ticket, bytes, collected: None });
     }
 
-    pub fn burst_collected(&mut self, ticket: Ticket) {
-        let Some(index) = self.bursts.iter().position(|burst| burst.0 == Some(ticket)) else {
+    pub fn burst_collected(&mut self, ticket: Ticket, now: Time) {
+        let Some(index) = self.bursts.iter().position(|burst| burst.ticket == ticket) else {
             return;
         };
-        self.bursts[index].0 = None;
+        self.bursts[index].collected = Some(now);
         // A long sequential read is one transfer, and must not make the list grow.
-        if let [.., (None, earlier), (None, this)] = &mut self.bursts[..=index]
-            && (earlier.start..=earlier.end).contains(&this.start)
+        if let [.., earlier, this] = &mut self.bursts[..=index]
+            && earlier.collected.is_some()
+            && (earlier.bytes.start..=earlier.bytes.end).contains(&this.bytes.start)
         {
-            earlier.end = earlier.end.max(this.end);
+            earlier.bytes.end = earlier.bytes.end.max(this.bytes.end);
+            earlier.collected = this.collected;
             self.bursts.remove(index);
         }
     }
@@ -227,6 +235,7 @@ impl WireCheck {
         if self.scrutiny == Scrutiny::None || self.command.as_ref().is_some_and(|it| it.cut_short) {
             return None;
         }
+        self.bursts.retain(|burst| burst.collected.is_none_or(|time| time > transfer.start));
         let scrutiny = self.scrutiny;
         let as_command = match self.command.as_mut() {
             Some(command) => Some(command.take(scrutiny, chip, transfer).err()?),
@@ -267,12 +276,12 @@ impl WireCheck {
             let unit = if frame.is_hyper() { 2 } else { 1 };
             let start = u64::from(transfer.address.unwrap_or(0)) * unit;
             let end = start + if *prefetch { 4 } else { transfer.read.len() as u64 };
-            if !self.bursts.iter().any(|(_, bytes)| bytes.contains(&start) && end <= bytes.end) {
+            let covers = |it: &Asked| it.bytes.contains(&start) && end <= it.bytes.end;
+            if !self.bursts.iter().any(covers) {
                 let (length, start) = (end - start, Address(start as u32));
                 return Err(format!("no burst asked for {length} byte(s) at {start}"));
             }
         }
-        self.bursts.retain(|(ticket, _)| ticket.is_some());
         Ok(())
     }
 }

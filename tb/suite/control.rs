@@ -30,9 +30,16 @@ fn expect_reset_values(host: &mut Host) -> Result<()> {
 
 fn registers(run: &Run) -> Result<()> {
     let (mut host, mut rng) = (Host::new(run, &random_board(run))?, run.rng("test"));
-    host.set_stalls(Stalls::HEAVY, Stalls::NONE);
     expect_reset_values(&mut host)?;
+    // Before the first frame, a change of the clock's idle level must not disturb the data lines.
+    host.write(regs::CHIP0_TIMING, regs::CHIP0_TIMING.reset | regs::timing::MODE3.mask())?;
+    for _ in 0..20 {
+        host.tick()?;
+        equal("the lines driven", host.sim().dut().dq_oe_o(), 0b1100)?;
+    }
 
+    host.write(regs::CHIP0_TIMING, regs::CHIP0_TIMING.reset)?;
+    host.set_stalls(Stalls::HEAVY, Stalls::NONE);
     let is_plain = |it: &&regs::Register| it.access == Access::ReadWrite && **it != regs::CMD_START;
     let mut stored: Vec<_> = regs::ALL.iter().filter(is_plain).map(|&it| (it, it.reset)).collect();
     for (value, strobes) in [(!0, 15), (0, 1), (0, 2), (0, 4), (0, 8), (!0, 0), (1, 15), (1, 5)] {

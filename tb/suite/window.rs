@@ -139,6 +139,7 @@ fn prefetch(bench: &mut Bench) -> Result<()> {
             bench.burst(Burst::incr(base + offset, 8, 4))?;
             // Long enough for the FIFO to fill and the clocks to stop.
             bench.wait(Time::ms(1))?;
+            equal("idle_o", bench.host.sim().dut().idle_o(), true)?;
             equal("chip select", bench.host.sim().dut().cs_no(), if prefetch { 2 } else { 3 })?;
         }
         bench.host.invalidate()?;

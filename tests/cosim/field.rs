@@ -162,9 +162,11 @@ fn a_program_that_wraps_in_its_page() {
 #[test]
 fn chip_select_high_too_briefly() -> Result<()> {
     let mut host = board("XT25F16F", Corner::Typ);
-    let status = Frame::spi(SINGLE, &[0x05]).read(1);
+    // A poll leaves three core clocks between its reads at the least.
+    let mut status = Frame::spi(SINGLE, &[0x05]).read(1);
+    status.div = 1;
     let poll = Poll { value: 1, mask: 1, interval: 0, limit: 2, prefix: None };
-    host.set_clock(Frequency::mhz(133))?;
+    host.set_clock(Frequency::mhz(266))?;
     host.tune(&status, false)?;
     host.poll(&status, poll, Time::us(10))?;
     host.run().check()?;
