@@ -13,10 +13,22 @@ use super::XspiHost;
 /// The points that this process has saved, and whether each had been hit by then.
 static SAVED: Mutex<BTreeMap<String, bool>> = Mutex::new(BTreeMap::new());
 
+/// Drops the toggles of the first reset: the way there from a random state toggles almost every bit.
+/// The lines so far are kept, since Verilator counts some blocks only as it first settles.
+pub fn start(dut: &mut XspiHost) -> io::Result<()> {
+    save_points(dut, |point| !point.contains("v_toggle"))?;
+    dut.clear_coverage();
+    Ok(())
+}
+
 /// Adds a run to this process's file in the folder that `XSPI_COVERAGE` names, if it is set.
 ///
 /// Only a point that is new or newly hit is added, so the file stays small over any number of runs.
 pub fn save(dut: &mut XspiHost) -> io::Result<()> {
+    save_points(dut, |_| true)
+}
+
+fn save_points(dut: &mut XspiHost, wanted: fn(&str) -> bool) -> io::Result<()> {
     let folder = std::env::var_os("XSPI_COVERAGE").filter(|_| XspiHost::COVERAGE);
     let Some(folder) = folder else { return Ok(()) };
     let mut saved = SAVED.lock().unwrap_or_else(PoisonError::into_inner);
@@ -25,7 +37,7 @@ pub fn save(dut: &mut XspiHost) -> io::Result<()> {
     dut.write_coverage(&scratch)?;
 
     let mut news = String::new();
-    for line in fs::read_to_string(&scratch)?.lines() {
+    for line in fs::read_to_string(&scratch)?.lines().filter(|line| wanted(line)) {
         let (point, count) = line.rsplit_once(' ').unwrap_or((line, "0"));
         if saved.get(point).is_none_or(|&was_hit| !was_hit && count != "0") {
             saved.insert(point.to_owned(), count != "0");

@@ -136,6 +136,7 @@ impl Host {
             log: None,
             commands: BTreeSet::new(),
         };
+        coverage::start(host.sim.dut_mut())?;
         host.wait(power_up.unwrap_or_default() + Time::us(1))?;
         Ok(host)
     }

@@ -30,6 +30,9 @@ pub trait Model {
     /// VCD text: the header on the first call, and after that the values changed since the last.
     fn trace(&mut self) -> &[u8];
 
+    /// Sets the coverage counts to zero.
+    fn clear_coverage(&mut self) {}
+
     /// Writes the coverage counts, for `verilator_coverage`. It fails without [`COVERAGE`](Self::COVERAGE).
     fn write_coverage(&mut self, path: &Path) -> io::Result<()>;
 }

@@ -86,6 +86,12 @@ public:
         return {reinterpret_cast<const uint8_t*>(text.data()), text.size()};
     }
 
+    void clear_coverage() {
+#if VM_COVERAGE
+        context_->coveragep()->zero();
+#endif
+    }
+
     bool write_coverage(rust::Slice<const uint8_t> path) {
 #if VM_COVERAGE
         const std::string name{reinterpret_cast<const char*>(path.data()), path.size()};

@@ -115,6 +115,7 @@ mod ffi {{
         fn eval(self: Pin<&mut Handle>, time: u64) -> bool;
         fn finish(self: Pin<&mut Handle>) -> bool;
         fn set_assertions(self: Pin<&mut Handle>, on: bool);
+        fn clear_coverage(self: Pin<&mut Handle>);
         fn take_failure(self: Pin<&mut Handle>) -> String;
         fn trace(self: Pin<&mut Handle>) -> &[u8];
         fn write_coverage(self: Pin<&mut Handle>, path: &[u8]) -> bool;

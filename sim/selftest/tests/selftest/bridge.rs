@@ -106,6 +106,15 @@ fn coverage_is_written_only_where_it_was_built() {
     );
     assert!(counts.contains("v_toggle"));
 
+    let hits = |path| {
+        let text = std::fs::read_to_string(path).unwrap();
+        text.lines().filter(|line| line.starts_with("C ") && !line.ends_with(" 0")).count()
+    };
+    assert!(hits(&path) > 0);
+    dut.clear_coverage();
+    dut.write_coverage(&path).unwrap();
+    assert_eq!(hits(&path), 0);
+
     let error = dut.write_coverage(&folder.path().join("missing/coverage.dat")).unwrap_err();
     assert!(error.to_string().contains("missing/coverage.dat"), "{error}");
     let error = BitBang::with_seed(1).write_coverage(&path).unwrap_err();
