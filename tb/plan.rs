@@ -45,7 +45,7 @@ pub fn points() -> Vec<Point> {
             CLOCKING,
             "Each way to capture meets each corner and each kind of divider, with and without flight \
              time, in SPI modes 0 and 3. The flash checks every edge.",
-            &["frame_timing", "dividers", "mode3", "without_rwds", "*random", "soak"],
+            &["frame_timing", "dividers", "mode3", "without_rwds", "long_board", "*random", "soak"],
         )
         .bins(clocking_bins),
         point(

@@ -14,7 +14,7 @@ MISTAKES: dict[str, tuple[str, dict[str, str]]] = {
         {"xspi_sequencer.sv unit_o.clocks #2": "((ORIGINAL - 8'd1) >> data_width.lanes) + 8'd1"},
     ),
     "dummy clocks stale after a write": (
-        HYPER,
+        OCTAL,
         {
             "xspi_sequencer.sv op_q #1": "op_q.write ? {op_i.format, op_q.code.dummy, "
             "op_i[$bits(op_t) - $bits(op_i.format) - 9:0]} : op_i"

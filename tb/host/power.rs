@@ -1,7 +1,7 @@
 //! Resets, control pins and power.
 
 use anyhow::Result;
-use xspi_flash::{HostTiming, Part, Time};
+use xspi_flash::{HostTiming, Part, Rule, Time, Violation};
 use xspi_kernel::Control;
 
 use super::wire_check::WireCheck;
@@ -95,6 +95,11 @@ impl Host {
         let scrutiny = self.set_scrutiny(super::Scrutiny::None);
         self.sim.set_reset(true)?;
         (0..4).try_for_each(|_| self.ports.tick_in_reset(&mut self.sim))?;
+        let dut = self.sim.dut();
+        if dut.cs_no() != 0b11 || dut.sck_o() || dut.dq_oe_o() != 0 || dut.irq_o() {
+            let message = "a chip select, the clock, a data line or irq_o is active during reset";
+            self.report(Violation::new(self.now(), Rule::Expect, message));
+        }
         self.sim.set_reset(false)?;
         self.cycles(4)?;
         self.set_scrutiny(scrutiny);

@@ -261,6 +261,10 @@ impl WireCheck {
         let header = Frame { opcode: Vec::new(), dummy: 0, data: Data::None, ..frame.clone() };
         if *continuous && chip == frame.chip && transfer.clocks == header.clocks() {
             // The frame that leaves continuous-read mode.
+            let ones =
+                u32::MAX.checked_shr(32 - 8 * u32::from(frame.address_bytes.min(4))).unwrap_or(0);
+            let address = transfer.address.unwrap_or(ones);
+            same("address", Address(ones).to_string(), Address(address).to_string())?;
             return same("mode byte", byte(Some(0xFF)), byte(transfer.mode.or(Some(0xFF))));
         }
         if self.bursts.is_empty() {

@@ -60,6 +60,12 @@ fn registers(run: &Run) -> Result<()> {
         regs::ID.reset & 0xFF00_0000,
     )?;
     equal("a write of one byte", host.try_write(regs::CMD_ADDR.offset + 3, 0, 8)?, Response::Okay)?;
+
+    // The pad registers get seven clocks to empty before the clocks may stop.
+    host.write(regs::IRQ_ENABLE, irq::TX_LOW.mask())?;
+    let start = host.sim().clocks();
+    host.until(|_| "idle_o", |host| host.sim().dut().idle_o().then_some(()))?;
+    equal("the clocks from a response to idle_o", host.sim().clocks() - start, 7)?;
     host.reset_controller()?;
     expect_reset_values(&mut host)?;
     host.finish()

@@ -20,6 +20,17 @@ pub fn tests() -> Vec<Test> {
         test("mode3", "Every mode works with the clock idling high.", mode3).on(is_spi),
         test("without_rwds", "HyperFlash reads with the loopback strobe.", without_rwds)
             .on(is_hyper),
+        Test::new(
+            "long_board",
+            "A round trip of ten core clocks is not taken for a stall.",
+            |run| {
+                on_board(run, &Options { flight: Time::ns(16), ..random_board(run) }, |bench| {
+                    go_fast(bench, Tuning::PLAIN)?;
+                    exercise(bench)
+                })
+            },
+        )
+        .on(is_hyper),
         Test::new("two_chips", "Two flashes keep their own data, modes and timing.", |run| {
             let second = Some(run.part().clone());
             on_board(run, &Options { second, ..random_board(run) }, two_chips)

@@ -59,3 +59,11 @@ fn a_seed_decides_the_waves_and_other_tools_read_them() {
         }
     }
 }
+
+#[test]
+fn the_manuals_test_plan_names_every_test() {
+    let page = include_str!("../../docs/verification.md");
+    for test in xspi_cosim::registry().tests() {
+        assert!(page.contains(&format!("`{}`", test.name())), "{} is missing", test.name());
+    }
+}
