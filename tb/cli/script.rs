@@ -36,18 +36,20 @@ impl ScriptArgs {
     pub fn execute(&self, registry: &Registry) -> Result<bool> {
         let (part, setup) = self.part.setup()?;
         let script = Script::read(&self.file, &part)?;
-        let mut probe = Device::new(part, Default::default());
-        let state =
-            self.part.state.as_ref().map(|it| StateFile::open(it, &mut probe)).transpose()?;
-        let before = probe.save(Default::default());
+        // A replay must start from the same state, so that is kept beside its file.
+        let open = |path| -> Result<_> {
+            let mut probe = Device::new(part, Default::default());
+            Ok((StateFile::open(path, &mut probe)?, probe.save(Default::default())))
+        };
+        let state = self.part.state.as_ref().map(open).transpose()?;
 
         let (mut after, mut printed_cause) = (None, Vec::new());
         let outcome =
             self.output.execute(registry, "script", setup.seed(self.seed), |run: &Run| {
                 let options = Options::default();
                 let mut devices = options.devices(run);
-                if state.is_some() {
-                    devices[0].restore(&before)?;
+                if let Some((_, before)) = &state {
+                    devices[0].restore(before)?;
                 }
                 let mut host = Host::with_devices(run, &options, devices)?;
                 let result = script.execute(&mut host, |step| {
@@ -73,8 +75,8 @@ impl ScriptArgs {
             }
             eprintln!("{outcome}");
         }
-        if let (Some(state), Some(snapshot)) = (state, after) {
-            state.save(&snapshot)?;
+        if let (Some((file, _)), Some(snapshot)) = (state, after) {
+            file.save(&snapshot)?;
         }
         Ok(outcome.passed())
     }

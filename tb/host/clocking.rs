@@ -7,7 +7,7 @@ use super::rtl::TAP;
 use super::{Frame, Host};
 use crate::regs::{self, Field, Register, capture, timing};
 
-const TIMING: [Register; 2] = [regs::CHIP0_TIMING, regs::CHIP1_TIMING];
+pub(super) const TIMING: [Register; 2] = [regs::CHIP0_TIMING, regs::CHIP1_TIMING];
 const CAPTURE: [Register; 2] = [regs::CHIP0_CAPTURE, regs::CHIP1_CAPTURE];
 
 /// The least data eye, common to all corners, for which one fixed delay is used.

@@ -116,7 +116,6 @@ impl Host {
         for segment in run.image() {
             devices[0].load(segment.address, &segment.bytes)?;
         }
-        let power_up = devices.iter().map(|device| device.part().host_timing().power_up).max();
         let mut seeds = run.rng("host");
         let board = Board::new(seeds.random()).flight(options.flight).pull_ups(options.pull_ups);
         let board = devices.into_iter().fold(board, Board::device).waves(run.waves().cloned());
@@ -137,7 +136,7 @@ impl Host {
             commands: BTreeSet::new(),
         };
         coverage::start(host.sim.dut_mut())?;
-        host.wait(power_up.unwrap_or_default() + Time::us(1))?;
+        host.wait(host.slowest(|part| part.host_timing().power_up) + Time::us(1))?;
         Ok(host)
     }
 

@@ -1,11 +1,11 @@
 //! Resets, control pins and power.
 
 use anyhow::Result;
-use xspi_flash::{HostTiming, Part, Rule, Time, Violation};
+use xspi_flash::{Part, Rule, Time, Violation};
 use xspi_kernel::Control;
 
-use super::wire_check::WireCheck;
-use super::{Frame, Host};
+use super::clocking::TIMING;
+use super::{Frame, Host, Window};
 use crate::regs::{self, Field, control, pins, timing};
 
 /// How long a power cut lasts: enough for every part to notice it.
@@ -34,9 +34,9 @@ impl Host {
     /// Pulses RESET#, and waits until the flashes have recovered.
     pub fn reset_flash(&mut self) -> Result<()> {
         self.set_pin(pins::RESET_N, false)?;
-        self.wait(self.slowest(|part| part.reset_pulse))?;
+        self.wait(self.slowest(|part| part.host_timing().reset_pulse))?;
         self.set_pin(pins::RESET_N, true)?;
-        self.wait(self.slowest(|part| part.reset_recovery))
+        self.wait(self.slowest(|part| part.host_timing().reset_recovery))
     }
 
     /// Sends JEDEC's in-band reset (JESD252), and waits until the flash has recovered: four pulses of
@@ -44,7 +44,7 @@ impl Host {
     pub fn reset_in_band(&mut self, chip: usize) -> Result<()> {
         // The pulses and gaps need 500 ns. 256 clocks give that up to 500 MHz.
         let slow = timing::SETUP.mask() | timing::HIGH.mask();
-        self.write([regs::CHIP0_TIMING, regs::CHIP1_TIMING][chip], slow)?;
+        self.write(TIMING[chip], slow)?;
         for levels in [0xFE, 0xFF, 0xFE, 0xFF] {
             self.send(&Frame { chip, ..Frame::bare(0, levels) })?;
         }
@@ -84,8 +84,7 @@ impl Host {
     pub fn restore_power(&mut self) -> Result<()> {
         self.wait(POWER_OFF)?;
         self.sim.control(Control::Vcc(true));
-        let parts = self.sim.devices().iter().map(|device| device.part());
-        self.wait(parts.map(Part::power_up_after_cut).max().unwrap_or_default() + Time::us(1))
+        self.wait(self.slowest(Part::power_up_after_cut) + Time::us(1))
     }
 
     /// Resets the controller and both masters through `rst_ni`, whatever they are doing.
@@ -117,11 +116,11 @@ impl Host {
     fn forget_settings(&mut self) {
         self.shadow.fill(None);
         self.wires.forget_command();
-        self.wires.window = WireCheck::default().window;
+        self.wires.window = Window::default();
     }
 
-    fn slowest(&self, figure: impl Fn(HostTiming) -> Time) -> Time {
-        let figures = self.sim.devices().iter().map(|device| figure(device.part().host_timing()));
-        figures.max().unwrap_or_default()
+    /// The longest of one figure over the board's parts.
+    pub(super) fn slowest(&self, figure: impl Fn(&Part) -> Time) -> Time {
+        self.sim.devices().iter().map(|device| figure(device.part())).max().unwrap_or_default()
     }
 }
