@@ -18,20 +18,23 @@
 //! # Ok::<(), anyhow::Error>(())
 //! ```
 //!
-//! Beneath it, [`driver`] knows the flashes' commands, and [`host`] the controller's [`regs`]. To
+//! Beneath it, [`driver`] knows the flashes' commands, and [`host`] the controller's [`regs`].
+//! [`embedded`] runs Rust drivers on a [`Host`], and [`script`] transfers written as text. To
 //! test a controller of your own, use the `xspi-*` crates that this one is built on.
 
 mod bench;
 mod byte_bus;
+mod cli;
 pub mod driver;
 pub mod embedded;
 pub mod host;
 mod plan;
 pub mod regs;
 pub mod script;
-pub mod serprog;
+mod serprog;
 mod suite;
 
 pub use bench::Bench;
+#[doc(hidden)]
+pub use cli::main;
 pub use host::{Host, Options};
-pub use suite::registry;

@@ -228,12 +228,18 @@ fn edges(size: u32, page: u32, sector: u32, start: u32, end: u32) -> Vec<(&'stat
     edges
 }
 
+/// What a part as delivered erases. HyperFlash has small sectors only when configured for them.
+pub fn erase_sizes(part: &Part) -> &[u32] {
+    let sizes = part.erase_sizes();
+    if part.family() == Family::Is26k { &sizes[sizes.len() - 1..] } else { sizes }
+}
+
 pub fn erase_bin(size: u32, whole: u32) -> String {
     if size == whole { "chip erase".to_owned() } else { format!("erase of {} KB", size / 1024) }
 }
 
 fn boundary_bins(part: &Part) -> Vec<String> {
-    let sizes = crate::suite::erase_sizes(part).iter().copied().chain([part.size()]);
+    let sizes = erase_sizes(part).iter().copied().chain([part.size()]);
     let programs = edges(part.size(), 1, 1, 0, 1).into_iter().map(|(name, _)| name.to_owned());
     programs.chain(sizes.map(|size| erase_bin(size, part.size()))).collect()
 }

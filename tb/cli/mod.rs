@@ -1,11 +1,47 @@
-//! The commands that the bundled bench adds to those of every bench.
+//! The command line: the commands of every bench, and those that the bundled one adds.
 
 mod check;
+mod completions;
 mod listing;
 mod part;
 mod script;
 mod serve;
 
-pub use check::CheckArgs;
-pub use script::ScriptArgs;
-pub use serve::ServeArgs;
+use std::process::ExitCode;
+
+use clap::{CommandFactory, Parser, Subcommand};
+use xspi_regress::exit;
+
+/// Co-simulates an xSPI/HyperBus controller's RTL with pin-level NOR flash models.
+#[derive(Parser)]
+#[command(name = "xspi-cosim", version)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    #[command(flatten)]
+    Regress(xspi_regress::Command),
+    /// Send a file's transfers through the controller RTL to a part
+    Script(script::ScriptArgs),
+    /// Check a recorded waveform (VCD, FST, sigrok .sr) against a part
+    Check(check::CheckArgs),
+    /// Offer controller and flash to flashrom as a serprog programmer
+    Serve(serve::ServeArgs),
+    /// Print a shell's completion script
+    Completions(completions::CompletionsArgs),
+}
+
+/// The whole `xspi-cosim` command, on this process's arguments.
+pub fn main() -> ExitCode {
+    let registry = crate::suite::registry();
+    match Cli::parse().command {
+        Command::Regress(command) => command.execute(&registry),
+        Command::Script(args) => exit(args.execute(&registry)),
+        Command::Check(args) => exit(args.execute()),
+        Command::Serve(args) => exit(args.execute()),
+        Command::Completions(args) => exit(args.print(Cli::command(), &registry).map(|()| true)),
+    }
+}

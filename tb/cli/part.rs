@@ -16,6 +16,9 @@ pub struct PartArgs {
     /// Output delays and busy times: min, typ or max [default: typ]
     #[arg(long, value_parser = parse_corner)]
     corner: Option<Corner>,
+    /// Decides indeterminate data and the controller's initial state
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
     /// Preload the array; ADDR is hexadecimal (repeatable)
     #[arg(long, value_name = "FILE[@ADDR]")]
     image: Vec<ImageSource>,
@@ -28,14 +31,14 @@ pub struct PartArgs {
 }
 
 impl PartArgs {
-    /// The part, and a run on it with the images, corner and waivers.
+    /// The part, and a run on it with the seed, images, corner and waivers.
     pub fn setup(&self) -> Result<(Part, Setup)> {
         let part = find_part(&self.part)?;
         let mut segments = Vec::new();
         for image in &self.image {
             segments.extend(image.read(&part)?.into_segments());
         }
-        let setup = Setup::new(part.clone()).corner(self.corner).image(segments);
+        let setup = Setup::new(part.clone()).seed(self.seed).corner(self.corner).image(segments);
         Ok((part, self.allow.iter().try_fold(setup, |setup, glob| setup.allow(glob))?))
     }
 }

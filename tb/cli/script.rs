@@ -4,26 +4,23 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use xspi_cosim::host::Logged;
-use xspi_cosim::script::{Script, Step};
-use xspi_cosim::{Host, Options};
 use xspi_files::StateFile;
-use xspi_flash::{Device, Event, Violation};
+use xspi_flash::{Device, Event, Rule, Time, Violation};
 use xspi_regress::{OutputArgs, Registry, Run, json_line, say};
 
 use super::listing::row;
 use super::part::PartArgs;
+use crate::host::Logged;
+use crate::script::{Script, Step};
+use crate::{Host, Options};
 
 /// The arguments of `script`.
 #[derive(Debug, Args)]
 pub struct ScriptArgs {
-    /// The script; docs/scripts.md describes the language
+    /// The script: one statement a line, such as `spi 1S-1S-1S 9F read 3`
     file: PathBuf,
     #[command(flatten)]
     part: PartArgs,
-    /// Decides indeterminate data and the controller's initial state
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    seed: u64,
     /// Print one JSON object a line, and nothing else, on standard output
     #[arg(long)]
     json: bool,
@@ -44,26 +41,25 @@ impl ScriptArgs {
         let state = self.part.state.as_ref().map(open).transpose()?;
 
         let (mut after, mut printed_cause) = (None, Vec::new());
-        let outcome =
-            self.output.execute(registry, "script", setup.seed(self.seed), |run: &Run| {
-                let options = Options::default();
-                let mut devices = options.devices(run);
-                if let Some((_, before)) = &state {
-                    devices[0].restore(before)?;
+        let outcome = self.output.execute(registry, "script", setup, |run: &Run| {
+            let options = Options::default();
+            let mut devices = options.devices(run);
+            if let Some((_, before)) = &state {
+                devices[0].restore(before)?;
+            }
+            let mut host = Host::with_devices(run, &options, devices)?;
+            let result = script.execute(&mut host, |step| {
+                if !run.is_replay() {
+                    self.print(&step, &mut printed_cause);
                 }
-                let mut host = Host::with_devices(run, &options, devices)?;
-                let result = script.execute(&mut host, |step| {
-                    if !run.is_replay() {
-                        self.print(&step, &mut printed_cause);
-                    }
-                });
-                if state.is_some() && !run.is_replay() {
-                    let time = host.sim().flash_time();
-                    after = Some(host.sim_mut().device_mut(0).save(time));
-                }
-                host.finish()?;
-                result
-            })?;
+            });
+            if state.is_some() && !run.is_replay() {
+                let time = host.sim().flash_time();
+                after = Some(host.sim_mut().device_mut(0).save(time));
+            }
+            host.finish()?;
+            result
+        })?;
 
         if !self.json {
             say(&outcome);
@@ -82,7 +78,7 @@ impl ScriptArgs {
     }
 
     /// Prints a statement's events, and notes the errors among them.
-    fn print(&self, step: &Step, errors: &mut Vec<(xspi_flash::Time, xspi_flash::Rule)>) {
+    fn print(&self, step: &Step, errors: &mut Vec<(Time, Rule)>) {
         let is_transfer = |it: &&Logged| matches!(it.event, Event::Transfer(_));
         let transfers = step.events.iter().filter(is_transfer).count();
         // Of a poll's many reads, a person needs only the last.

@@ -11,6 +11,7 @@ pub(super) struct Erase {
 
 /// What a part says of its array.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Geometry {
     /// Its size in bytes.
     pub size: u32,
@@ -26,7 +27,7 @@ impl Geometry {
         self.erases.iter().map(|erase| erase.size).collect()
     }
 
-    /// The smallest erase.
+    /// The size of the smallest erase, in bytes.
     pub fn sector(&self) -> u32 {
         self.erases.first().map_or(self.size, |erase| erase.size)
     }

@@ -3,12 +3,12 @@
 use anyhow::{Result, ensure};
 use xspi_flash::{Rule, Time, Width};
 
-use super::{Dialect, Flash, Geometry, Mode, boots_in_octal, discover};
-use crate::host::{Frame, Host, OCTAL_DDR};
+use super::parts::boots_in_octal;
+use super::{Dialect, Flash, Geometry, Mode, OCTAL, discover};
+use crate::host::{Frame, Host};
 
 const SPI: Width = Width::sdr(1);
 const QPI: Width = Width::sdr(4);
-const OCTAL: Width = OCTAL_DDR[0];
 
 /// What a part may raise when it gets frames in a protocol or state that it is not in.
 pub(super) const RECOVERY_RULES: [Rule; 8] = [
@@ -39,14 +39,14 @@ impl Flash {
     }
 
     /// The read of a one-byte register.
-    pub fn register_read(&self, opcode: u8) -> Frame {
+    pub(super) fn register_read(&self, opcode: u8) -> Frame {
         match self.protocol {
             OCTAL => Frame { strobe: self.mode.strobe, ..self.command(opcode).dummy(8).read(2) },
             _ => self.command(opcode).read(1),
         }
     }
 
-    /// Reads a one-byte register.
+    /// Reads the one-byte register that this opcode names, such as the status with 05h.
     pub fn register(&self, host: &mut Host, opcode: u8) -> Result<u8> {
         Ok(self.send(host, self.register_read(opcode))?[0])
     }

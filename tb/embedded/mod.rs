@@ -39,11 +39,11 @@ pub use storage::Storage;
 /// A call on a [`Storage`], with the bytes that it names.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Access {
-    /// Of `read`.
+    /// A `read` of these addresses.
     Read(Range<u32>),
-    /// Of `write`.
+    /// A `write` to these addresses.
     Write(Range<u32>),
-    /// Of `erase`.
+    /// An `erase` of these addresses.
     Erase(Range<u32>),
 }
 

@@ -26,7 +26,8 @@ struct Shared {
 }
 
 impl Spi {
-    /// Fails if the part does not speak single-lane SPI.
+    /// Takes over the host, and adds pull-ups to its board. Fails if the part does not speak
+    /// single-lane SPI.
     pub fn new(host: Host) -> Result<Self> {
         Ok(Self(Rc::new(RefCell::new(Shared { bus: ByteBus::new(host)?, deferred: None }))))
     }

@@ -1,7 +1,7 @@
 //! The controller's register map.
 //!
 //! `map.rs` is its only statement. The RTL's register package and storage and the manual's page
-//! are [rendered](generated) from it, and a test holds the files in the repository to that.
+//! are rendered from it, and a test holds the files in the repository to that.
 
 /// Declares a module of [`Field`]s for each layout.
 macro_rules! layouts {
@@ -50,6 +50,7 @@ mod map;
 mod render;
 
 pub use map::*;
+#[doc(hidden)]
 pub use render::generated;
 
 /// What reading and writing a register do.
@@ -69,11 +70,11 @@ pub enum Access {
 /// One 32-bit register of the control port.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Register {
-    /// Its name.
+    /// Its name in the manual, such as `CMD_START`.
     pub name: &'static str,
     /// Its byte address.
     pub offset: u32,
-    /// What reading and writing do.
+    /// Whether it may be read and written.
     pub access: Access,
     /// Its value after reset.
     pub reset: u32,

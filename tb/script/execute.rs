@@ -14,7 +14,7 @@ use crate::regs::pins;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Step {
-    /// Its line.
+    /// Its line in the script, from 1.
     pub line: usize,
     /// The transfers and violations, in order. An expected violation counts as waived.
     pub events: Vec<Logged>,

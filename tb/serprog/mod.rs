@@ -1,20 +1,8 @@
 //! A serprog programmer, as flashrom drives one, on any byte stream.
-//!
-//! ```
-//! use xspi_cosim::{Host, Options, serprog::Programmer};
-//! use xspi_flash::Part;
-//! use xspi_regress::{Run, Setup};
-//!
-//! let run = Run::new(Setup::new(Part::named("MX25L12845G")?));
-//! let mut programmer = Programmer::new(Host::new(&run, &Options::default())?)?;
-//! // An SPI operation that sends 9Fh, and receives three bytes.
-//! let mut answer = Vec::new();
-//! programmer.answer(0x13, &[1, 0, 0, 3, 0, 0, 0x9F][..], &mut answer)?;
-//! assert_eq!(answer, [0x06, 0xC2, 0x20, 0x18]);
-//! # Ok::<(), anyhow::Error>(())
-//! ```
 
 mod request;
+#[cfg(test)]
+mod tests;
 
 use std::io::{self, Read, Write};
 
@@ -46,7 +34,6 @@ const LAST_DAY: u64 = 200;
 
 /// What became of a request.
 #[derive(Debug)]
-#[non_exhaustive]
 pub enum Outcome {
     /// It was carried out.
     Done,

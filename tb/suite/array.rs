@@ -9,7 +9,7 @@ use xspi_regress::{Run, Test};
 use super::{
     PREFETCH, equal, go_anywhere, go_fast, has_one_lane, is_spi, on_board, random_board, test,
 };
-use crate::driver::{self, KNOWN, Tuning};
+use crate::driver::{self, Known, Tuning};
 use crate::{Bench, Host, Options, plan};
 
 pub fn tests() -> Vec<Test> {
@@ -37,8 +37,8 @@ pub fn tests() -> Vec<Test> {
 
 fn identify(bench: &mut Bench) -> Result<()> {
     let part = bench.host.part(0).clone();
-    let (id, size) = match KNOWN.iter().find(|row| row.0 == part.base_name()) {
-        Some(&(_, id, megabits, _)) if driver::is_built_in(&part) => (id, megabits << 17),
+    let (id, size) = match Known::base_of(&part) {
+        Some(known) if driver::is_built_in(&part) => (known.id, known.megabits << 17),
         _ => (part.id(), part.size()),
     };
     let geometry = bench.flash().geometry();

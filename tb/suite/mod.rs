@@ -64,12 +64,6 @@ fn has_one_lane(part: &Part) -> bool {
     has_mode(part, |mode| mode.widths[0].lanes == 1)
 }
 
-/// What a part as delivered erases. HyperFlash has small sectors only when configured for them.
-pub(crate) fn erase_sizes(part: &Part) -> &[u32] {
-    let sizes = part.erase_sizes();
-    if is_hyper(part) { &sizes[sizes.len() - 1..] } else { sizes }
-}
-
 /// A board with a random corner, and up to 1 ns of flight time.
 fn random_board(run: &Run) -> Options {
     let mut rng = run.rng("board");
@@ -118,4 +112,15 @@ fn has_mode(part: &Part, wanted: impl Fn(&driver::Mode) -> bool) -> bool {
 fn equal<T: PartialEq + std::fmt::Debug>(what: &str, got: T, wanted: T) -> Result<()> {
     ensure!(got == wanted, "{what} is {got:X?}, not {wanted:X?} (in hexadecimal)");
     Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_manuals_test_plan_names_every_test() {
+        let page = include_str!("../../docs/verification.md");
+        for test in super::registry().tests() {
+            assert!(page.contains(&format!("`{}`", test.name())), "{} is missing", test.name());
+        }
+    }
 }

@@ -86,12 +86,11 @@ fn errors(bench: &mut Bench) -> Result<()> {
         let writes = [bench.rng.random_range(0..16), 0xF, 0x0].map(|id| last.with_id(id));
         let tickets = writes.map(|burst| bench.host.post_write(burst, &[0; 64]));
         let done = tickets.map(|ticket| bench.host.collect(ticket?));
-        for done in done.into_iter().rev().collect::<Result<Vec<_>>>()?.iter().enumerate() {
-            equal("the response to a write", done.1.response, Response::SlvErr)?;
-            if done.0 == 0 {
-                refused(bench, "window write", done.1, Response::SlvErr)?;
-            }
+        let done = done.into_iter().collect::<Result<Vec<_>>>()?;
+        for write in &done {
+            equal("the response to a write", write.response, Response::SlvErr)?;
         }
+        refused(bench, "window write", &done[2], Response::SlvErr)?;
         for bit in size.ilog2()..32 {
             let done = bench.host.burst(Burst::incr(1 << bit, 3, 4))?;
             refused(bench, "read beyond the window", &done, Response::DecErr)?;

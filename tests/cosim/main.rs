@@ -1,11 +1,13 @@
 //! Tests of the `xspi-cosim` command and its bench, as a user meets them.
 
 mod check;
+mod completions;
 mod drivers;
 mod failures;
 mod field;
 mod layouts;
 mod program;
+mod rules;
 mod run;
 mod script;
 mod serve;

@@ -1,10 +1,13 @@
 //! Runs the `xspi-cosim` binary in a folder of its own.
 
+use std::io::ErrorKind;
 use std::path::PathBuf;
 use std::process::Command;
 
 use serde_json::Value;
 use tempfile::TempDir;
+
+pub const PROGRAM: &str = env!("CARGO_BIN_EXE_xspi-cosim");
 
 pub struct Folder(TempDir);
 
@@ -33,15 +36,31 @@ impl Folder {
 
     /// The arguments are separated by spaces.
     pub fn run(&self, arguments: &str) -> Ended {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_xspi-cosim"));
-        let output = command.args(arguments.split(' ')).current_dir(&self.0).output().unwrap();
-        let [stdout, stderr] =
-            [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
-        Ended { status: output.status.code().unwrap(), stdout, stderr }
+        Ended::of(Command::new(PROGRAM).args(arguments.split(' ')).current_dir(&self.0))
     }
 }
 
+/// Whether a test that needs this outside program must be skipped. In CI it fails instead.
+pub fn is_missing(mut program: Command) -> bool {
+    let is_missing =
+        program.arg("--version").output().is_err_and(|it| it.kind() == ErrorKind::NotFound);
+    if is_missing {
+        let name = program.get_program().display();
+        assert!(std::env::var_os("CI").is_none(), "{name} is not installed");
+        eprintln!("skipped: {name} is not installed");
+    }
+    is_missing
+}
+
 impl Ended {
+    /// Runs any program to its end.
+    pub fn of(command: &mut Command) -> Self {
+        let output = command.output().unwrap();
+        let [stdout, stderr] =
+            [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
+        Self { status: output.status.code().unwrap(), stdout, stderr }
+    }
+
     #[track_caller]
     pub fn exits(self, status: i32) -> Self {
         assert_eq!(self.status, status, "{}{}", self.stdout, self.stderr);

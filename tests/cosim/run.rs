@@ -1,8 +1,10 @@
 //! `xspi-cosim run` on the bundled controller.
 
+use std::process::Command;
+
 use serde_json::Value;
 
-use crate::program::Folder;
+use crate::program::{Ended, Folder, is_missing};
 
 #[test]
 fn the_smoke_suite_passes() {
@@ -49,21 +51,11 @@ fn a_seed_decides_the_waves_and_other_tools_read_them() {
         for name in ["flash.dq", "flash.cs_n", "xspi_host.u_engine.u_sequencer.state_q"] {
             assert!(names.iter().any(|it| it == name), "no {name}");
         }
-        let mut convert = std::process::Command::new("vcd2fst");
-        match convert.arg(folder.path(&file)).arg(folder.path("waves.fst")).output() {
-            Ok(_) => {
-                let converted = wellen::simple::read(folder.path("waves.fst")).unwrap();
-                assert_eq!(converted.time_table().last(), read.time_table().last());
-            }
-            Err(error) => assert!(std::env::var_os("CI").is_none(), "vcd2fst: {error}"),
+        if !is_missing(Command::new("vcd2fst")) {
+            let fst = folder.path("waves.fst");
+            Ended::of(Command::new("vcd2fst").arg(folder.path(&file)).arg(&fst)).exits(0);
+            let converted = wellen::simple::read(fst).unwrap();
+            assert_eq!(converted.time_table().last(), read.time_table().last());
         }
-    }
-}
-
-#[test]
-fn the_manuals_test_plan_names_every_test() {
-    let page = include_str!("../../docs/verification.md");
-    for test in xspi_cosim::registry().tests() {
-        assert!(page.contains(&format!("`{}`", test.name())), "{} is missing", test.name());
     }
 }

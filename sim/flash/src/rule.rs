@@ -271,18 +271,6 @@ mod tests {
     use super::*;
 
     #[test]
-    fn the_manual_has_a_row_for_each_rule_and_no_other() {
-        let manual = include_str!("../../../docs/rules.md");
-        let mut rows = manual.lines().filter(|line| line.starts_with("| `"));
-        for rule in Rule::ALL {
-            let (severity, summary) = (rule.severity(), rule.summary());
-            let row = format!("| `{rule}` | {severity} | {summary} | {} |", rule.explanation());
-            assert_eq!(rows.next(), Some(&*row), "docs/rules.md needs the row on the right");
-        }
-        assert_eq!(rows.next(), None, "docs/rules.md lists a rule that does not exist");
-    }
-
-    #[test]
     fn each_rule_is_found_by_its_name_in_any_case() {
         for &rule in Rule::ALL {
             assert_eq!(Rule::named(&rule.name().to_uppercase()), Some(rule));

@@ -5,11 +5,11 @@ use std::fmt::{Display, Write as _};
 use std::io::{self, Write as _};
 
 use clap::Args;
-use xspi_cosim::host::Logged;
 use xspi_flash::{Event, Rule};
 use xspi_regress::{json_line, say};
 
 use crate::cli::listing::row;
+use crate::host::Logged;
 
 /// How many hits of one rule, and how many refusals, are shown for one client.
 const SHOWN: u64 = 10;

@@ -9,13 +9,13 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 use clap::Args;
-use xspi_cosim::serprog::{Outcome, Programmer};
-use xspi_cosim::{Host, Options};
 use xspi_files::StateFile;
 use xspi_flash::{Rule, Time, Violation};
 use xspi_regress::Run;
 
 use super::part::PartArgs;
+use crate::serprog::{Outcome, Programmer};
+use crate::{Host, Options};
 use journal::{Detail, Journal, note};
 use link::{Link, Stop};
 
@@ -27,9 +27,6 @@ pub struct ServeArgs {
     /// HOST:PORT, or a port on the loopback interface; port 0 picks a free one
     #[arg(long, value_name = "ADDR", default_value = "127.0.0.1:2222")]
     listen: String,
-    /// Decides indeterminate data and the controller's initial state
-    #[arg(long, value_name = "N", default_value_t = 1)]
-    seed: u64,
     /// Drop a client that stalls for this long inside a request or its answer
     #[arg(long, value_name = "SECONDS", default_value_t = 10)]
     #[arg(value_parser = clap::value_parser!(u64).range(1..))]
@@ -53,7 +50,7 @@ impl ServeArgs {
     pub fn execute(&self) -> Result<bool> {
         let (part, setup) = self.part.setup()?;
         // Programmers probe with the opcodes of every chip that they know.
-        let run = Run::new(setup.seed(self.seed).allow(Rule::UnknownOpcode.name())?);
+        let run = Run::new(setup.allow(Rule::UnknownOpcode.name())?);
         let options = Options::default();
         let mut devices = options.devices(&run);
         let state = self.part.state.as_ref().map(|it| StateFile::open(it, &mut devices[0]));
@@ -149,7 +146,7 @@ impl Server<'_> {
                 Outcome::Lost(error) => {
                     return Ok(format!("was dropped inside request {code:02X}h ({error})"));
                 }
-                _ => {}
+                Outcome::Done => {}
             }
         }
     }

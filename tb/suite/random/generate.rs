@@ -6,6 +6,7 @@ use xspi_regress::Rng;
 
 use super::{Fault, Kind, Operation};
 use crate::driver::{self, Tuning};
+use crate::plan;
 
 /// Which operations a test favours.
 #[derive(Clone, Copy)]
@@ -119,7 +120,7 @@ impl Generator<'_> {
     }
 
     fn erase(&mut self) -> Operation {
-        let sizes = crate::suite::erase_sizes(self.part);
+        let sizes = plan::erase_sizes(self.part);
         Operation::Erase { address: self.range(1).0 & !1, size: self.pick(sizes) }
     }
 

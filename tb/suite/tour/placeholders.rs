@@ -6,7 +6,7 @@ use anyhow::{Context, Result};
 use xspi_flash::{Family, Part, Protocol};
 
 use super::legs::Leg;
-use crate::driver::{self, KNOWN};
+use crate::driver::{self, Known};
 
 pub struct Placeholders {
     protocol: Option<Protocol>,
@@ -17,9 +17,8 @@ impl Placeholders {
     pub fn new(part: &Part, leg: &Leg, unique_id: &[u8]) -> Result<Self> {
         // A derived part's ID is its author's. Any other comes from the driver's table, and not
         // from the model's.
-        let known = KNOWN.iter().find(|known| known.0 == part.base_name());
-        let &(_, known_id, megabits, _) = known.context("the tour does not know this part")?;
-        let id = if driver::is_built_in(part) { known_id } else { part.id() };
+        let known = Known::base_of(part).context("the tour does not know this part")?;
+        let id = if driver::is_built_in(part) { known.id } else { part.id() };
 
         let mut texts = BTreeMap::new();
         let mut define = |name, text: &str| drop(texts.insert(name, text.to_owned()));
@@ -36,7 +35,7 @@ impl Placeholders {
         } else {
             define("maker-words", &hex(&id[..4], 2));
             define("device-words", &hex(&id[4..], 2));
-            define("if-counter", if megabits == 512 { "#" } else { "" });
+            define("if-counter", if known.megabits == 512 { "#" } else { "" });
             // The RWDS of a DCARS part follows PSC, which this controller does not drive. Only a
             // bare name is sure to be no such part.
             let has_rwds = part.name() == part.base_name();

@@ -1,6 +1,5 @@
 //! The waves of a run tell `check`, and sigrok, what the run's own flash saw.
 
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
@@ -14,6 +13,7 @@ use xspi_kernel::{WaveFormat, WaveOptions};
 use xspi_regress::{Run, Setup, json_line};
 
 use super::check;
+use crate::program::{Ended, is_missing};
 
 const SPI_PARTS: [&str; 4] = ["MX25L12845G", "IS25LP080D", "XT25F16F", "IS25WX256"];
 const HYPERFLASH: &str = "IS26KS512S";
@@ -189,6 +189,9 @@ fn for_sigrok(waves: &Path) -> Result<PathBuf> {
 
 #[test]
 fn sigrok_decodes_our_single_lane_waves_as_they_were_meant() -> Result<()> {
+    if is_missing(Command::new("sigrok-cli")) {
+        return Ok(());
+    }
     let recorded = Recorded::new(SPI_PARTS[0], Corner::Max, WaveFormat::Vcd, |mut host| {
         let read = command(0x03).at(0x01_2340, 3).read(3);
         host.tune(&read, false)?;
@@ -208,24 +211,13 @@ fn sigrok_decodes_our_single_lane_waves_as_they_were_meant() -> Result<()> {
         "-A",
         "spiflash=commands",
     ]);
-    let output = match sigrok.output() {
-        Err(error) if error.kind() == ErrorKind::NotFound && std::env::var_os("CI").is_none() => {
-            eprintln!("skipped: sigrok-cli is not installed");
-            return Ok(());
-        }
-        output => output?,
-    };
     let expected = "\
 spiflash-1: Command: Write enable (WREN)
 spiflash-1: Page program (addr 0x012340, 3 bytes): 11 a5 33
 spiflash-1: Read data (addr 0x012340, 3 bytes): 11 a5 33
 spiflash-1: Fast read data (addr 0x012341, 3 bytes): a5 33 ff
 ";
-    assert_eq!(
-        String::from_utf8(output.stdout)?,
-        expected,
-        "{}",
-        String::from_utf8(output.stderr)?
-    );
+    let decoded = Ended::of(&mut sigrok);
+    assert_eq!(decoded.stdout, expected, "{}", decoded.stderr);
     Ok(())
 }

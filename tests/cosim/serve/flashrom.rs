@@ -1,6 +1,5 @@
 //! An unmodified flashrom, on a region of each part.
 
-use std::io::ErrorKind;
 use std::ops::Range;
 use std::process::Command;
 
@@ -10,7 +9,7 @@ use xspi_flash::{Device, Part, Time};
 use xspi_regress::Rng;
 
 use super::Server;
-use crate::program::{Ended, Folder};
+use crate::program::{Ended, Folder, is_missing};
 
 const REGION: usize = 0x1000;
 const MARGIN: usize = 0x100;
@@ -33,11 +32,8 @@ fn saved(folder: &Folder, part: &Part, range: Range<usize>) -> Vec<u8> {
 /// Probes, reads, writes over old data, verifies and erases. `chip` is flashrom's name for the
 /// part, and `kilobytes` its size by the datasheet.
 fn exercise(name: &str, chip: Option<&str>, kilobytes: usize) {
-    match flashrom().arg("--version").output() {
-        Err(error) if error.kind() == ErrorKind::NotFound && std::env::var_os("CI").is_none() => {
-            return eprintln!("skipped: flashrom is not installed");
-        }
-        output => drop(output.unwrap()),
+    if is_missing(flashrom()) {
+        return;
     }
     let (folder, part) = (Folder::new(), Part::named(name).unwrap());
     let start = kilobytes * 1024 - 3 * REGION;
@@ -59,12 +55,10 @@ fn exercise(name: &str, chip: Option<&str>, kilobytes: usize) {
         if !arguments.is_empty() {
             command.args(["-l", "layout", "-i", "region"]).args(arguments.split(' '));
         }
-        let output = command.current_dir(folder.path("")).output().unwrap();
+        let ended = Ended::of(command.current_dir(folder.path("")));
         // The next client is served once the state has been saved.
         server.connect().ask(&[0x00], 1);
-        let [stdout, stderr] =
-            [output.stdout, output.stderr].map(|it| String::from_utf8(it).unwrap());
-        Ended { status: output.status.code().unwrap(), stdout, stderr }
+        ended
     };
 
     let found = chip.unwrap_or("SFDP-capable chip");

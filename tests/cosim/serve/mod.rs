@@ -2,7 +2,6 @@
 
 mod flashrom;
 mod process;
-mod protocol;
 
 use std::fs::File;
 use std::io::{Read, Write};
@@ -10,7 +9,7 @@ use std::net::TcpStream;
 use std::process::{Child, Command};
 use std::time::{Duration, Instant};
 
-use crate::program::{Ended, Folder};
+use crate::program::{Ended, Folder, PROGRAM};
 
 const ACK: u8 = 0x06;
 const NAK: u8 = 0x15;
@@ -33,7 +32,7 @@ struct Server<'a> {
 
 impl<'a> Server<'a> {
     fn start(folder: &'a Folder, arguments: &str) -> Self {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_xspi-cosim"));
+        let mut command = Command::new(PROGRAM);
         command.args(["serve", "--listen", "0"]).args(arguments.split(' '));
         let [stdout, stderr] =
             ["stdout", "stderr"].map(|it| File::create(folder.path(it)).unwrap());

@@ -4,13 +4,14 @@ use proptest::collection::vec;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
-use xspi_cosim::serprog::{Outcome, Programmer};
-use xspi_cosim::{Host, Options};
 use xspi_flash::{Event, Part, Rule, Time};
 use xspi_regress::{Run, Setup};
 
-use super::{ACK, NAK, spi};
+use super::{Outcome, Programmer};
+use crate::{Host, Options};
 
+const ACK: u8 = 0x06;
+const NAK: u8 = 0x15;
 const ID: [u8; 4] = [ACK, 0xC2, 0x20, 0x18];
 
 struct Session(Programmer);
@@ -35,7 +36,7 @@ impl Session {
             match self.0.answer(code, &mut stream, &mut answers).unwrap() {
                 Outcome::Refused(_) => assert_eq!(answers[before..], [NAK]),
                 Outcome::Lost(_) => assert!(stream.is_empty() && answers.len() == before),
-                _ => assert_eq!(answers[before], if code == 0x10 { NAK } else { ACK }),
+                Outcome::Done => assert_eq!(answers[before], if code == 0x10 { NAK } else { ACK }),
             }
         }
         answers
@@ -53,6 +54,12 @@ impl Session {
         let rule = |event| if let Event::Violation(it) = event { Some(it.rule) } else { None };
         self.0.host().take_log().into_iter().filter_map(|it| rule(it.event)).collect()
     }
+}
+
+/// The request for an SPI operation.
+fn spi(send: &[u8], receive: u32) -> Vec<u8> {
+    let lengths = [send.len() as u32, receive].map(u32::to_le_bytes);
+    [&[0x13], &lengths[0][..3], &lengths[1][..3], send].concat()
 }
 
 fn with_number(code: u8, number: u32) -> Vec<u8> {
