@@ -13,7 +13,7 @@ use xspi_regress::{Registry, Result, Run};
 /// The run's flash. Unless the user chose a corner, consecutive seeds take each in turn.
 fn flash(run: &Run) -> Result<Device> {
     let in_turn = [Corner::Min, Corner::Typ, Corner::Max][(run.seed() % 3) as usize];
-    run.device(Config { corner: run.corner().unwrap_or(in_turn), ..run.config() })
+    run.device(run.config().with_corner(run.corner().unwrap_or(in_turn)))
 }
 
 fn main() -> ExitCode {

@@ -131,6 +131,7 @@ impl<W: Write> Listing<'_, W> {
                 Event::Transfer(transfer) => row(transfer),
                 Event::Violation(violation) if is_waived => format!("waived {violation}"),
                 Event::Violation(violation) => violation.to_string(),
+                other => format!("{other:?}"),
             });
         }
         // Once a reader such as `head` has gone, the exit status still has to be right.

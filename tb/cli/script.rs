@@ -100,6 +100,7 @@ impl ScriptArgs {
                     say(format!("{place} waived {violation}"))
                 }
                 Event::Violation(violation) => say(format!("{place} {violation}")),
+                _ => {}
             }
         }
     }

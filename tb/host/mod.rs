@@ -60,7 +60,10 @@ impl Options {
         let mut seeds = run.rng("devices");
         let (corner, busy_divisor) = (run.corner().unwrap_or(self.corner), self.busy_divisor);
         let device = |part: &Part| {
-            let config = Config { corner, busy_divisor, seed: seeds.random(), ..Config::default() };
+            let config = Config::default()
+                .with_corner(corner)
+                .with_busy_divisor(busy_divisor)
+                .with_seed(seeds.random());
             Device::new(part.clone(), config)
         };
         [run.part()].into_iter().chain(&self.second).map(device).collect()

@@ -200,7 +200,7 @@ impl Executor<'_> {
         let events = self.steps.iter().flat_map(|step| &step.events);
         events.rev().find_map(|logged| match &logged.event {
             Event::Transfer(transfer) => Some(transfer),
-            Event::Violation(_) => None,
+            _ => None,
         })
     }
 
@@ -210,7 +210,7 @@ impl Executor<'_> {
         if let Some(transfer) = self.last_transfer() {
             place += &format!(", {transfer}");
         }
-        Violation { place, ..Violation::new(self.host.now(), rule, message) }
+        Violation::new(self.host.now(), rule, message).with_place(place)
     }
 
     fn fail(&mut self, line: usize, rule: Rule, message: &str) {

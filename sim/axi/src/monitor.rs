@@ -115,7 +115,7 @@ impl Monitor {
     fn raise(&mut self, message: String) {
         if self.violations.len() < MOST_HELD {
             let violation = Violation::new(self.now, Rule::AxiProtocol, message);
-            self.violations.push_back(Violation { place: self.place.clone(), ..violation });
+            self.violations.push_back(violation.with_place(&self.place));
         }
     }
 

@@ -59,6 +59,7 @@ impl Check {
             (Some(Protocol::Spi), family) => (family == Family::Is26k).then_some("SPI"),
             (Some(Protocol::Qpi), _) => Some("QPI"),
             (Some(Protocol::Octal), _) => Some("octal"),
+            (Some(_), _) => Some("that"),
         };
         if let Some(mode) = lacking {
             let reason = format!("it cannot start in {mode} mode, which {} lacks", part.name());
@@ -148,7 +149,7 @@ impl Check {
         };
         // A measured interval is off by less than one whole step.
         let resolution = self.resolution() - Time::ps(1);
-        Config { start, listen: true, resolution, ..Config::default() }
+        Config::default().with_start(start).with_listen(true).with_resolution(resolution)
     }
 
     /// Returns the time that was reached, and whether `sink` took everything.

@@ -164,6 +164,7 @@ impl<'a> Listener<'a> {
                 }
                 Event::Violation(violation) => self.report(violation)?,
                 Event::Transfer(transfer) => self.end_transfer(transfer)?,
+                other => (self.sink)(other)?,
             }
         }
         ControlFlow::Continue(())

@@ -56,6 +56,7 @@ impl Log {
                     self.say(Kind::Warning, violation.to_string());
                 }
             }
+            _ => {}
         }
     }
 

@@ -61,7 +61,12 @@ impl Settings<'_> {
         };
         let start = if flags.has(Flags::SKIP_POWER_UP) { Start::Ready } else { Start::PowerUp };
         let zero_delay = flags.has(Flags::ZERO_DELAY);
-        Ok(Config { corner, seed, busy_divisor, zero_delay, start, ..Config::default() })
+        Ok(Config::default()
+            .with_corner(corner)
+            .with_seed(seed)
+            .with_busy_divisor(busy_divisor)
+            .with_zero_delay(zero_delay)
+            .with_start(start))
     }
 
     /// What cannot be judged with these settings, a line each.

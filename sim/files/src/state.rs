@@ -134,7 +134,7 @@ fn decode_fields(mut rest: &[u8]) -> Option<Snapshot> {
     }
     let name = |rest: &mut &[u8]| String::from_utf8(field(rest)?.to_vec()).ok();
 
-    let mut snapshot = Snapshot { part: name(&mut rest)?, records: Default::default() };
+    let mut snapshot = Snapshot::new(&name(&mut rest)?);
     while !rest.is_empty() {
         snapshot.records.insert(name(&mut rest)?, field(&mut rest)?.to_vec());
     }

@@ -27,6 +27,7 @@ impl Corner {
 
 /// The way an SPI part takes its opcodes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Protocol {
     /// On one lane.
     Spi,
@@ -38,6 +39,7 @@ pub enum Protocol {
 
 /// The state in which a device begins.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Start {
     /// As delivered. The power-up time runs from when the supply is first seen on.
     #[default]
@@ -51,8 +53,17 @@ pub enum Start {
     },
 }
 
-/// The settings of a [`Device`](crate::Device).
+/// The settings of a [`Device`](crate::Device). The default is a typical chip that powers up and
+/// drives its outputs.
+///
+/// ```
+/// use xspi_flash::{Config, Corner, Start};
+///
+/// let config = Config::default().with_corner(Corner::Max).with_start(Start::Ready);
+/// assert_eq!((config.corner, config.listen), (Corner::Max, false));
+/// ```
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Config {
     /// Picks output delays and busy times.
     pub corner: Corner,
@@ -71,8 +82,55 @@ pub struct Config {
 }
 
 impl Config {
+    /// The same at another [`corner`](Self::corner).
+    #[must_use]
+    pub const fn with_corner(self, corner: Corner) -> Self {
+        Self { corner, ..self }
+    }
+
+    /// The same with another [`seed`](Self::seed).
+    #[must_use]
+    pub const fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The same with another [`busy_divisor`](Self::busy_divisor).
+    #[must_use]
+    pub const fn with_busy_divisor(self, busy_divisor: u32) -> Self {
+        Self { busy_divisor, ..self }
+    }
+
+    /// The same with [`zero_delay`](Self::zero_delay) on or off.
+    #[must_use]
+    pub const fn with_zero_delay(self, zero_delay: bool) -> Self {
+        Self { zero_delay, ..self }
+    }
+
+    /// The same from another [`start`](Self::start).
+    #[must_use]
+    pub const fn with_start(self, start: Start) -> Self {
+        Self { start, ..self }
+    }
+
+    /// The same with [`listen`](Self::listen) on or off.
+    #[must_use]
+    pub const fn with_listen(self, listen: bool) -> Self {
+        Self { listen, ..self }
+    }
+
+    /// The same with another [`resolution`](Self::resolution).
+    #[must_use]
+    pub const fn with_resolution(self, resolution: Time) -> Self {
+        Self { resolution, ..self }
+    }
+
     /// Whether the device begins knowing its contents and registers.
     pub(crate) fn starts_known(&self) -> bool {
         !matches!(self.start, Start::Unknown { .. })
+    }
+
+    /// Whether the device follows a recording that may begin anywhere.
+    pub(crate) fn joins_recording(&self) -> bool {
+        self.listen && !self.starts_known()
     }
 }

@@ -50,6 +50,7 @@ impl fmt::Display for Width {
 
 /// One period of chip select low, as the device understood it.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Transfer {
     /// Counts the device's transfers, from 1.
     pub number: u64,
@@ -82,6 +83,27 @@ pub struct Transfer {
     pub accepted: bool,
 }
 
+impl Transfer {
+    /// A single-lane transfer that began at `start`, of which nothing has been decoded.
+    pub const fn new(number: u64, start: Time) -> Self {
+        Self {
+            number,
+            start,
+            end: start,
+            opcode: None,
+            name: "",
+            widths: [Width::sdr(1); 3],
+            address: None,
+            mode: None,
+            dummy: 0,
+            clocks: 0,
+            write: Vec::new(),
+            read: Vec::new(),
+            accepted: false,
+        }
+    }
+}
+
 impl fmt::Display for Transfer {
     /// Prints as `transfer 88 (FDh, address 0x0001_2340)`.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -99,10 +121,11 @@ impl fmt::Display for Transfer {
 
 /// A broken rule.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Violation {
-    /// When it happened.
+    /// When the rule was broken, which may be before the device could tell.
     pub time: Time,
-    /// Which rule.
+    /// The rule, which also gives the severity.
     pub rule: Rule,
     /// The [`Transfer::number`] of the transfer that raised it.
     pub transfer: Option<u64>,
@@ -122,6 +145,12 @@ impl Violation {
     #[must_use]
     pub fn during(self, transfer: &Transfer) -> Self {
         Self { transfer: Some(transfer.number), place: transfer.to_string(), ..self }
+    }
+
+    /// Says where it happened, if not in a transfer: at a port, or on a line of a script.
+    #[must_use]
+    pub fn with_place(self, place: impl Into<String>) -> Self {
+        Self { place: place.into(), ..self }
     }
 
     /// Whether it fails a run unless waived.
@@ -145,6 +174,7 @@ impl std::error::Error for Violation {}
 
 /// Something that a device reports. A transfer follows the violations that it raised.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Event {
     /// A transfer has ended.
     Transfer(Transfer),
@@ -154,6 +184,7 @@ pub enum Event {
 
 /// Where in a transfer a device is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Phase {
     /// Not selected.
     Idle,
@@ -191,9 +222,15 @@ impl Phase {
 
 /// What a device is doing, for waves.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Activity {
     /// The command under way; empty until it is decoded.
     pub command: &'static str,
-    /// Its phase.
+    /// How far its transfer has come.
     pub phase: Phase,
+}
+
+impl Activity {
+    /// That of a device that is not selected.
+    pub const IDLE: Self = Self { command: "", phase: Phase::Idle };
 }

@@ -7,7 +7,7 @@
 //! ```
 //! use xspi_flash::{Bus, Config, Device, Event, Level, Part, Pins, Rule, Start, Time};
 //!
-//! let config = Config { start: Start::Ready, ..Config::default() };
+//! let config = Config::default().with_start(Start::Ready);
 //! let mut flash = Device::new(Part::named("IS25WX256")?, config);
 //! let mut now = Time::ZERO;
 //! let mut send = |bytes: &[u8]| {

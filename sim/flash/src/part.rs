@@ -25,6 +25,7 @@ pub enum Family {
 ///
 /// Each is the worst over the part's commands and protocols.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct HostTiming {
     /// From chip select falling to the first clock edge.
     pub cs_setup: Time,
@@ -80,7 +81,7 @@ pub struct Part {
 }
 
 /// A name that is no part's name or ordering code.
-#[derive(Clone, Debug, thiserror::Error)]
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("unknown part '{name}'; {reason}")]
 pub struct UnknownPart {
     name: String,
@@ -99,7 +100,7 @@ const CATALOG: [fn() -> Vec<Part>; 5] = [
 ];
 
 impl Part {
-    /// Every built-in part.
+    /// Every built-in part, family by family, without ordering codes.
     pub fn all() -> Vec<Self> {
         CATALOG.iter().flat_map(|parts| parts()).collect()
     }
@@ -138,7 +139,7 @@ impl Part {
         self.base
     }
 
-    /// The family.
+    /// The family whose commands, registers and rules the part has.
     pub fn family(&self) -> Family {
         self.family
     }

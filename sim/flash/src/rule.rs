@@ -4,6 +4,7 @@ use std::fmt;
 
 /// How much a broken rule matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Severity {
     /// Legal, but usually a bug.
     Warning,
@@ -27,7 +28,7 @@ macro_rules! rules {
         }
 
         impl Rule {
-            /// Every rule.
+            /// Every rule, in the order of the manual.
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
             /// The name that messages and `--allow` use.

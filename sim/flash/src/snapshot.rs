@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 /// What a chip keeps without power: array, ECC state, OTP regions and non-volatile registers.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Snapshot {
     /// The name of the part that it was taken from.
     pub part: String,
@@ -32,7 +33,8 @@ pub enum RestoreError {
 }
 
 impl Snapshot {
-    pub(crate) fn new(part: &str) -> Self {
+    /// One with no records yet, for a reader of saved state to fill.
+    pub fn new(part: &str) -> Self {
         Self { part: part.to_owned(), records: BTreeMap::new() }
     }
 

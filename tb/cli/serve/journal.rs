@@ -49,6 +49,7 @@ impl Journal {
             let count = match &event {
                 Event::Transfer(_) => &mut self.transfers,
                 Event::Violation(it) => self.hits.entry((it.rule, waived)).or_default(),
+                _ => continue,
             };
             *count += 1;
             match event {

@@ -65,6 +65,7 @@ impl Placeholders {
             Protocol::Spi => format!("spi 1S-1S-1S {opcode}"),
             Protocol::Qpi => format!("spi 4S-4S-4S {opcode}"),
             Protocol::Octal => format!("spi 8D-8D-8D {opcode}{opcode}"),
+            _ => return None,
         })
     }
 }
@@ -74,6 +75,7 @@ fn of_protocol(protocol: Protocol) -> [(&'static str, &'static str); 8] {
         Protocol::Spi => 0,
         Protocol::Qpi => 1,
         Protocol::Octal => 2,
+        _ => unreachable!("the tour has no leg in {protocol:?}"),
     };
     [
         ("lanes", ["1", "4", "8"]),

@@ -76,6 +76,7 @@ impl Report {
             match event {
                 Event::Transfer(transfer) => transfers.push(transfer),
                 Event::Violation(violation) => violations.push(violation),
+                other => panic!("{other:?} is unexpected"),
             }
             ControlFlow::Continue(())
         });

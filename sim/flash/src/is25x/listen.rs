@@ -45,7 +45,7 @@ pub(super) struct Doubts {
 
 impl Doubts {
     pub fn new(config: &Config, part: &Part) -> Self {
-        let unknown = config.listen && !config.starts_known();
+        let unknown = config.joins_recording();
         Self {
             xip: unknown,
             wide_xip: false,

@@ -112,7 +112,7 @@ impl Chip {
             reading: Reading::default(),
             bearings: Bearings::SURE,
         };
-        if config.listen && !config.starts_known() {
+        if config.joins_recording() {
             chip.join();
         }
         chip

@@ -93,7 +93,7 @@ pub(crate) struct Busy<J> {
 
 impl<J> Busy<J> {
     pub fn new(config: &Config) -> Self {
-        let unknown = config.listen && !config.starts_known();
+        let unknown = config.joins_recording();
         Self { running: None, suspended: Vec::new(), unknown, config: *config }
     }
 

@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use crate::{Event, Rule, Time, Transfer, Violation, Width};
+use crate::{Event, Rule, Time, Transfer, Violation};
 
 /// A shortest time, and where the datasheet gives it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -37,28 +37,10 @@ pub(crate) struct Reporter {
 
 const _: () = assert!(Rule::ALL.len() <= u128::BITS as usize);
 
-fn blank(number: u64, start: Time) -> Transfer {
-    Transfer {
-        number,
-        start,
-        end: start,
-        opcode: None,
-        name: "",
-        widths: [Width::sdr(1); 3],
-        address: None,
-        mode: None,
-        dummy: 0,
-        clocks: 0,
-        write: Vec::new(),
-        read: Vec::new(),
-        accepted: false,
-    }
-}
-
 impl Reporter {
     pub fn new(resolution: Time) -> Self {
         Self {
-            transfer: blank(0, Time::ZERO),
+            transfer: Transfer::new(0, Time::ZERO),
             open: false,
             held: Vec::new(),
             holding: false,
@@ -71,7 +53,7 @@ impl Reporter {
     /// Opens the next transfer.
     pub fn begin(&mut self, now: Time) {
         self.end(now);
-        self.transfer = blank(self.transfer.number + 1, now);
+        self.transfer = Transfer::new(self.transfer.number + 1, now);
         self.open = true;
         self.holding = true;
         self.raised = 0;

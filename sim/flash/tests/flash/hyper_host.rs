@@ -1,9 +1,10 @@
 //! A pin-level HyperBus host for tests. It knows no command: literal words go in and come out.
 
 use xspi_flash::{
-    Bus, Config, Corner, Device, Event, Level, Outputs, Part, Pins, Rule, Start, Time, Transfer,
-    Violation,
+    Bus, Config, Corner, Device, Level, Outputs, Part, Pins, Rule, Time, Transfer, Violation,
 };
+
+use crate::common::{collect, ready};
 
 /// A read gives up after this many clocks without a strobe.
 const PATIENCE: usize = 40;
@@ -58,20 +59,6 @@ pub fn command(read: bool, linear: bool, address: u32) -> [u8; 6] {
     [a, b, c, d, 0, address as u8 & 7]
 }
 
-/// Splits what a device has to report into transfers and violations.
-pub fn collect(
-    device: &mut Device,
-    transfers: &mut Vec<Transfer>,
-    violations: &mut Vec<Violation>,
-) {
-    while let Some(event) = device.pop_event() {
-        match event {
-            Event::Transfer(transfer) => transfers.push(transfer),
-            Event::Violation(violation) => violations.push(violation),
-        }
-    }
-}
-
 impl Host {
     /// A host at 25 MHz, and the named part in its delivery state, powered up.
     pub fn new(part: &str) -> Self {
@@ -80,7 +67,7 @@ impl Host {
 
     /// The same, at a corner.
     pub fn at_corner(part: &str, corner: Corner) -> Self {
-        let config = Config { start: Start::Ready, corner, ..Config::default() };
+        let config = ready().with_corner(corner);
         Self::with(Part::named(part).expect("a part"), config)
     }
 

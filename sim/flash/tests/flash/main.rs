@@ -1,5 +1,6 @@
 //! Pin-level tests of the flash models.
 
+mod common;
 mod hyper_host;
 mod is25x;
 mod is26k;

@@ -1,6 +1,6 @@
 //! The scope that shows the pins at one flash.
 
-use xspi_flash::{Activity, Bus, Level, Outputs, Phase, Pins};
+use xspi_flash::{Activity, Bus, Level, Outputs, Pins};
 
 use super::layout::{Kind, Layout, Slot};
 use crate::wires::{join, join_line};
@@ -35,7 +35,7 @@ impl FlashView {
             slots: SIGNALS.map(|(name, kind)| layout.add(&format!("{scope}.{name}"), kind)),
             inputs: Pins::IDLE,
             outputs: Outputs::RELEASED,
-            activity: Activity { command: "", phase: Phase::Idle },
+            activity: Activity::IDLE,
         }
     }
 

@@ -123,7 +123,7 @@ impl Run {
 
     /// A flash's settings for the run's seed and corner. Without `--corner` that is `typ`.
     pub fn config(&self) -> Config {
-        Config { corner: self.corner().unwrap_or_default(), seed: self.seed(), ..Config::default() }
+        Config::default().with_corner(self.corner().unwrap_or_default()).with_seed(self.seed())
     }
 
     /// A flash of the run's part, preloaded with its image.
@@ -167,6 +167,7 @@ impl Run {
         let transfer = match event {
             Event::Violation(violation) => return self.report(violation),
             Event::Transfer(transfer) => transfer,
+            _ => return false,
         };
         self.reach(transfer.end);
         let log = &mut *self.0.log.borrow_mut();
@@ -331,7 +332,9 @@ impl Run {
         let mut lines: Vec<_> = contexts.map(ToString::to_string).collect();
         lines.push(violation.message.clone());
         lines.reverse();
-        Violation { message: lines.join("\n"), ..violation.clone() }
+        let mut violation = violation.clone();
+        violation.message = lines.join("\n");
+        violation
     }
 }
 

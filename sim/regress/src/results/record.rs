@@ -100,7 +100,8 @@ impl TryFrom<StoredHit> for Hit {
             (false, true) => Standing::Waived,
             (false, false) => Standing::Raised,
         };
-        let violation = Violation { time: Time::ps(time_ps), rule, transfer, place, message };
+        let mut violation = Violation::new(Time::ps(time_ps), rule, message).with_place(place);
+        violation.transfer = transfer;
         Ok(Self { violation, standing })
     }
 }
@@ -127,6 +128,7 @@ pub fn json_line(event: &Event, waived: bool) -> String {
             read: String,
         },
         Violation(StoredHit),
+        Other,
     }
     let line = match event {
         Event::Transfer(transfer) => Line::Transfer {
@@ -142,6 +144,7 @@ pub fn json_line(event: &Event, waived: bool) -> String {
             let standing = if waived { Standing::Waived } else { Standing::Raised };
             Line::Violation(Hit { violation: violation.clone(), standing }.into())
         }
+        _ => Line::Other,
     };
     serde_json::to_string(&line).expect("numbers and strings always serialise")
 }

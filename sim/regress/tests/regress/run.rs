@@ -1,6 +1,6 @@
 //! What a test can do with its `Run`, in this process.
 
-use xspi_flash::{Event, Part, Rule, Time, Transfer, Violation, Width};
+use xspi_flash::{Event, Part, Rule, Time, Transfer, Violation};
 use xspi_regress::{Context, Outcome, Result, Run, Setup, Test};
 
 fn setup() -> Setup {
@@ -17,21 +17,9 @@ fn violation(rule: Rule) -> Violation {
 
 /// Records a transfer that raises these rules.
 fn transfer(run: &Run, number: u64, rules: &[Rule]) {
-    let transfer = Transfer {
-        number,
-        start: Time::ZERO,
-        end: Time::ns(9),
-        opcode: Some(0x02),
-        name: "PP",
-        widths: [Width::sdr(1); 3],
-        address: None,
-        mode: None,
-        dummy: 0,
-        clocks: 8,
-        write: Vec::new(),
-        read: Vec::new(),
-        accepted: false,
-    };
+    let mut transfer = Transfer::new(number, Time::ZERO);
+    (transfer.end, transfer.clocks) = (Time::ns(9), 8);
+    (transfer.opcode, transfer.name) = (Some(0x02), "PP");
     for &rule in rules {
         run.record(Event::Violation(violation(rule).during(&transfer)));
     }

@@ -8,7 +8,7 @@ pub type Bench = Sim<BitBang>;
 
 /// A flash that has powered up.
 pub fn flash(part: &str, corner: Corner) -> Device {
-    let config = Config { corner, start: Start::Ready, ..Config::default() };
+    let config = Config::default().with_corner(corner).with_start(Start::Ready);
     Device::new(Part::named(part).unwrap(), config)
 }
 
@@ -65,6 +65,7 @@ pub fn events(bench: &mut Bench) -> (Vec<(usize, Transfer)>, Vec<Violation>) {
         match event {
             Event::Transfer(transfer) => transfers.push((device, transfer)),
             Event::Violation(violation) => violations.push(violation),
+            other => panic!("{other:?} is unexpected"),
         }
     }
     (transfers, violations)

@@ -25,14 +25,12 @@ fn part(seed: u64) -> Part {
 fn config(random: &mut Pcg32) -> Config {
     let unknown = |protocol| Start::Unknown { protocol };
     let starts = [Start::PowerUp, Start::Ready, unknown(None), unknown(Some(Protocol::Octal))];
-    Config {
-        corner: *[Corner::Min, Corner::Typ, Corner::Max].choose(random).unwrap(),
-        seed: random.random(),
-        zero_delay: random.random(),
-        start: *starts.choose(random).unwrap(),
-        listen: random.random(),
-        ..Config::default()
-    }
+    Config::default()
+        .with_corner(*[Corner::Min, Corner::Typ, Corner::Max].choose(random).unwrap())
+        .with_seed(random.random())
+        .with_zero_delay(random.random())
+        .with_start(*starts.choose(random).unwrap())
+        .with_listen(random.random())
 }
 
 fn level(random: &mut Pcg32, usual: bool) -> Level {
@@ -102,8 +100,8 @@ fn frame(random: &mut Pcg32, opcodes: &[u8], octal: bool) -> String {
 fn arbitrary_commands_leave_state_that_restores_and_a_recording_that_can_be_followed() {
     for seed in 0..SEEDS {
         let mut random = Pcg32::seed_from_u64(seed);
-        let ready = Config { start: Start::Ready, listen: false, ..config(&mut random) };
-        let mut host = Host::with_part(part(seed), ready);
+        let known = config(&mut random).with_start(Start::Ready).with_listen(false);
+        let mut host = Host::with_part(part(seed), known);
         let opcodes: Vec<_> = part(seed).commands().iter().filter_map(|it| it.opcode).collect();
         let mut octal = false;
         for _ in 0..150 {

@@ -1,8 +1,9 @@
 //! Power cuts, failing operations and saved state.
 
-use xspi_flash::{Config, Operation, RestoreError, Rule, Start, Time};
+use xspi_flash::{Operation, RestoreError, Rule, Time};
 
 use super::{DATA, WX, cells, loaded, start, start_suspendable, status};
+use crate::common::ready;
 use crate::spi_host::Host;
 
 fn zeros() -> String {
@@ -16,7 +17,7 @@ fn is_torn(bytes: &[u8]) -> bool {
 #[test]
 fn a_power_cut_tears_the_page_as_the_seed_decides() {
     let torn = |seed| {
-        let mut host = Host::with(WX, Config { seed, start: Start::Ready, ..Config::default() });
+        let mut host = Host::with(WX, ready().with_seed(seed));
         start(&mut host, &zeros());
         host.wait(Time::us(60));
         host.power_cycle();
@@ -98,7 +99,7 @@ fn saved_state_holds_all_that_is_nonvolatile() {
     let id = host.spi("9F read 20");
     let snapshot = host.device.save(host.now);
 
-    let mut host = Host::with(WX, Config { seed: 9, start: Start::Ready, ..Config::default() });
+    let mut host = Host::with(WX, ready().with_seed(9));
     host.device.restore(&snapshot).unwrap();
     host.expect("0B addr 000100 dummy 4 read 8", DATA);
     host.expect("4B addr 000000 dummy 8 read 1", "77");

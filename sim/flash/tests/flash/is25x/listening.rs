@@ -3,24 +3,17 @@
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
-use xspi_flash::{Config, Corner, Operation, Protocol, Rule, Start, Time, Violation};
+use xspi_flash::{Corner, Operation, Protocol, Rule, Time, Violation};
 
 use super::{DATA, WX, loaded, loaded_at, octal, send, start};
+use crate::common::{ready, rules, unknown};
 use crate::spi_host::Host;
 
 const SEEDS: u64 = 8;
 
-fn unknown(protocol: Option<Protocol>) -> Config {
-    Config { start: Start::Unknown { protocol }, ..Config::default() }
-}
-
 /// What a listener raises that knows nothing, and joins at time zero.
 fn heard(host: &Host) -> Vec<Violation> {
     host.replay(Time::ZERO, unknown(None)).1
-}
-
-fn rules(violations: &[Violation]) -> Vec<Rule> {
-    violations.iter().map(|violation| violation.rule).collect()
 }
 
 /// A host that makes random legal use of a part, and keeps track of its mode.
@@ -143,7 +136,7 @@ fn a_listener_that_joins_anywhere_raises_nothing_false() {
         (0..25).for_each(|_| driver.step());
         let Driver { host, mut random, .. } = driver;
 
-        let known = Config { start: Start::Ready, ..Config::default() };
+        let known = ready();
         assert_eq!(host.replay(Time::ZERO, known), (host.transfers.clone(), vec![]), "seed {seed}");
         for _ in 0..4 {
             let index = random.random_range(0..host.transfers.len() - 1);
@@ -172,10 +165,7 @@ fn a_listener_finds_the_mistakes_that_the_driving_device_found() {
     }
     let found = host.violations();
     assert_eq!(found.len(), 8, "{found:#?}");
-    assert_eq!(
-        host.replay(Time::ZERO, Config { start: Start::Ready, ..Config::default() }).1,
-        found
-    );
+    assert_eq!(host.replay(Time::ZERO, ready()).1, found);
 }
 
 #[test]
@@ -211,14 +201,14 @@ fn a_listener_checks_what_it_saw_being_programmed() {
 
 #[test]
 fn a_listener_follows_a_chip_that_is_fast_slow_or_failing() {
-    let fast = Config { busy_divisor: 20, start: Start::Ready, ..Config::default() };
+    let fast = ready().with_busy_divisor(20);
     for mut host in [Host::with(WX, fast), Host::at_corner(WX, Corner::Max)] {
         host.run("70 read 1; 06; 20 addr 000000; 05 read 1; 03 addr 000000 read 4");
         host.device.fail_next(Operation::Program);
         start(&mut host, "02 addr 000000 write 00 00 00 00");
         host.run("05 read 1; 70 read 1; 03 addr 000000 read 4");
         assert_eq!(heard(&host), []);
-        let known = Config { start: Start::Ready, ..Config::default() };
+        let known = ready();
         assert_eq!(host.replay(Time::ZERO, known).1, []);
     }
 }

@@ -1,8 +1,9 @@
 //! The catalogue, ordering options, SFDP, and parts derived from these.
 
-use xspi_flash::{Config, Frequency, Level, Overrides, Part, Rule, Start, Time};
+use xspi_flash::{Frequency, Level, Overrides, Part, Rule, Time};
 
 use super::{DATA, WX, loaded, octal, start};
+use crate::common::ready;
 use crate::spi_host::{Capture, Host, hex};
 
 #[test]
@@ -107,7 +108,7 @@ fn a_derived_part_has_its_own_id_size_and_times() {
     overrides.clock_limits.insert("fR".into(), Frequency::mhz(66));
     let derive = |overrides: &Overrides| {
         let part = Part::named(WX).unwrap().derive("MT35XU512", overrides).unwrap();
-        Host::with_part(part, Config { start: Start::Ready, ..Config::default() })
+        Host::with_part(part, ready())
     };
     let mut host = derive(&overrides);
     host.expect("9F read 4", "2C 5B 1A 10");

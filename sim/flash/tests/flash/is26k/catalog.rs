@@ -2,9 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use xspi_flash::{Config, Family, Frequency, Overrides, Part, Rule, Start, Time};
+use xspi_flash::{Family, Frequency, Overrides, Part, Rule, Time};
 
 use super::{PART, SECTOR_1, all_scenarios};
+use crate::common::ready;
 use crate::hyper_host::Host;
 
 scenarios!(the_id_map_overlays_one_sector, the_cfi_map_is_that_of_tables_35_to_38);
@@ -143,7 +144,7 @@ fn a_derived_part_answers_with_its_own_figures() {
     overrides.times.insert("tSE".into(), Time::ms(5));
     overrides.clock_limits.insert("fCK".into(), Frequency::mhz(80));
     let part = Part::named(PART).unwrap().derive("BIG", &overrides).unwrap();
-    let mut host = Host::with(part, Config { start: Start::Ready, ..Config::default() });
+    let mut host = Host::with(part, ready());
     host.write(0x555, 0x98);
     assert_eq!(
         [0, 1, 0xE, 0xF, 0x27, 0x2D, 0x2E].map(|at| host.word(at)),

@@ -1,8 +1,9 @@
 //! Failing and interrupted operations, and saved state.
 
-use xspi_flash::{Config, Operation, Part, RestoreError, Rule, Start, Time};
+use xspi_flash::{Operation, Part, RestoreError, Rule, Time};
 
 use super::{PART, SECTOR_1, SECTOR_2};
+use crate::common::ready;
 use crate::hyper_host::Host;
 
 impl Host {
@@ -106,7 +107,7 @@ fn an_interrupted_register_program_leaves_some_bits() {
 
 #[test]
 fn the_busy_divisor_shortens_an_erase() {
-    let config = Config { start: Start::Ready, busy_divisor: 1000, ..Config::default() };
+    let config = ready().with_busy_divisor(1000);
     let mut host = Host::with(Part::named(PART).unwrap(), config);
     host.start_erase(0);
     assert_eq!(host.busy_for(Time::us(930)), 0x80);
@@ -130,7 +131,7 @@ fn a_snapshot_keeps_what_is_non_volatile_and_no_more() {
     host.program_aspr(0xFEFB);
     let mut snapshot = host.device.save(host.now);
 
-    let config = Config { start: Start::Ready, seed: 9, ..Config::default() };
+    let config = ready().with_seed(9);
     let mut host = Host::with(Part::named(PART).unwrap(), config);
     host.device.restore(&snapshot).unwrap();
     assert_eq!((host.word(5), host.fetch(0xC7)), (0x1234, 0x8E3B));

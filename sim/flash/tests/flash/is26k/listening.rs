@@ -5,7 +5,8 @@ use xspi_flash::{
 };
 
 use super::{PART, SECTOR_1, all_scenarios};
-use crate::hyper_host::{Host, collect};
+use crate::common::{collect, ready, rules};
+use crate::hyper_host::Host;
 
 const UNKNOWN: Start = Start::Unknown { protocol: None };
 
@@ -14,7 +15,7 @@ fn follow(
     config: Config,
     recording: &[(Time, Pins)],
 ) -> (Vec<Transfer>, Vec<Violation>) {
-    let mut device = Device::new(part.clone(), Config { listen: true, seed: 77, ..config });
+    let mut device = Device::new(part.clone(), config.with_listen(true).with_seed(77));
     recording.iter().for_each(|(time, pins)| device.input(*time, pins));
     device.finish(recording[recording.len() - 1].0);
     assert_eq!(device.next_output(), None, "a listener drives nothing");
@@ -28,11 +29,7 @@ fn listen(
     start: Start,
     recording: &[(Time, Pins)],
 ) -> (Vec<Transfer>, Vec<Violation>) {
-    follow(host.device.part(), Config { start, ..Config::default() }, recording)
-}
-
-fn rules(violations: &[Violation]) -> Vec<Rule> {
-    violations.iter().map(|violation| violation.rule).collect()
+    follow(host.device.part(), Config::default().with_start(start), recording)
 }
 
 #[track_caller]
@@ -132,7 +129,7 @@ fn another_chip_shows_in_its_id() {
     let mut host = Host::new("IS26KS256S");
     host.unlocked(0x90);
     host.read(0, 16);
-    let config = Config { start: UNKNOWN, ..Config::default() };
+    let config = Config::default().with_start(UNKNOWN);
     let (_, violations) = follow(&Part::named(PART).unwrap(), config, &host.recording);
     assert_eq!(rules(&violations), [Rule::DataMismatch]);
     assert!(violations[0].message.contains("ID-CFI"));
@@ -141,7 +138,7 @@ fn another_chip_shows_in_its_id() {
 #[test]
 fn the_real_chip_decides_when_it_is_done_and_whether_it_failed() {
     for (corner, busy_divisor) in [(Corner::Max, 1), (Corner::Typ, 10)] {
-        let config = Config { start: Start::Ready, corner, busy_divisor, ..Config::default() };
+        let config = ready().with_corner(corner).with_busy_divisor(busy_divisor);
         let mut host = Host::with(Part::named(PART).unwrap(), config);
         for (address, fails) in [(0, false), (8, true)] {
             if fails {
@@ -231,7 +228,7 @@ fn a_coarsely_sampled_recording_raises_nothing() {
         recording.pop_if(|(last, _)| *last == sample);
         recording.push((sample, Pins { host_oe: None, ..pins }));
     }
-    let config = Config { start: Start::Ready, resolution, ..Config::default() };
+    let config = ready().with_resolution(resolution);
     let (transfers, violations) = follow(host.device.part(), config, &recording);
     assert_eq!((&transfers[transfers.len() - 1].read, violations), (&bytes, vec![]));
 }
@@ -320,7 +317,7 @@ fn a_suspend_nobody_polled_may_have_come_too_late() {
     // A typical chip, and one that is ten times as fast.
     for (busy_divisor, wait, start) in [(1, 250, Start::Ready), (1, 250, UNKNOWN), (10, 0, UNKNOWN)]
     {
-        let config = Config { start: Start::Ready, busy_divisor, ..Config::default() };
+        let config = ready().with_busy_divisor(busy_divisor);
         let mut host = Host::with(Part::named(PART).unwrap(), config);
         host.start_program(0, &[0x1234]);
         host.wait(Time::us(wait));
@@ -347,7 +344,7 @@ fn from_the_delivery_state_an_early_suspend_holds_without_a_poll() {
 
 #[test]
 fn a_host_that_waits_for_the_interrupt_need_not_poll() {
-    let config = Config { start: Start::Ready, busy_divisor: 10, ..Config::default() };
+    let config = ready().with_busy_divisor(10);
     let mut host = Host::with(Part::named(PART).unwrap(), config);
     host.store(0x36, 0x7FEF);
     host.start_program(0, &[0x1234]);

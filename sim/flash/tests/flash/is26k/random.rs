@@ -7,22 +7,25 @@ use xspi_flash::{
 };
 
 use super::PART;
-use crate::hyper_host::{Host, collect};
+use crate::common::collect;
+use crate::hyper_host::Host;
 
 fn pick<T: Copy>(random: &mut Pcg32, choices: &[T]) -> T {
     choices[random.random_range(0..choices.len())]
 }
 
 fn any_config(random: &mut Pcg32) -> Config {
-    Config {
-        corner: pick(random, &[Corner::Min, Corner::Typ, Corner::Max]),
-        seed: random.random(),
-        busy_divisor: pick(random, &[0, 1000]),
-        zero_delay: random.random(),
-        start: pick(random, &[Start::PowerUp, Start::Ready, Start::Unknown { protocol: None }]),
-        listen: random.random(),
-        resolution: pick(random, &[Time::ZERO, Time::ns(5)]),
-    }
+    Config::default()
+        .with_corner(pick(random, &[Corner::Min, Corner::Typ, Corner::Max]))
+        .with_seed(random.random())
+        .with_busy_divisor(pick(random, &[0, 1000]))
+        .with_zero_delay(random.random())
+        .with_start(pick(
+            random,
+            &[Start::PowerUp, Start::Ready, Start::Unknown { protocol: None }],
+        ))
+        .with_listen(random.random())
+        .with_resolution(pick(random, &[Time::ZERO, Time::ns(5)]))
 }
 
 /// Feeds a device, checks the order of what it gives, and returns how many transfers it saw.
@@ -144,7 +147,7 @@ fn arbitrary_commands_cause_no_panic_in_a_driver_or_a_listener() {
         host.device.restore(&snapshot).unwrap();
         assert_eq!(host.device.save(host.now), snapshot, "seed {seed}");
 
-        let config = Config { listen: true, ..any_config(random) };
+        let config = any_config(random).with_listen(true);
         assert_eq!(feed(PART, config, &host.recording), host.transfers.len(), "seed {seed}");
         let mut damaged = host.recording.clone();
         damaged.iter_mut().step_by(97).for_each(|(_, pins)| disturb(random, pins));
@@ -178,7 +181,7 @@ fn a_listener_that_joins_a_lawful_host_anywhere_adds_no_rule() {
         for transfer in host.transfers.iter().step_by(3) {
             let first = host.recording.partition_point(|(time, _)| *time < transfer.start) - 1;
             let start = Start::Unknown { protocol: None };
-            let config = Config { listen: true, start, ..Config::default() };
+            let config = Config::default().with_listen(true).with_start(start);
             let mut device = Device::new(host.device.part().clone(), config);
             host.recording[first..].iter().for_each(|(time, pins)| device.input(*time, pins));
             let mut heard = Vec::new();

@@ -1,8 +1,9 @@
 //! Bursts, latency, stalls and the timing of the outputs.
 
-use xspi_flash::{Config, Corner, Level, Part, Rule, Start, Time, Width};
+use xspi_flash::{Corner, Level, Part, Rule, Time, Width};
 
 use super::PART;
+use crate::common::ready;
 use crate::hyper_host::{Host, command};
 
 fn counting(part: &str, corner: Corner) -> Host {
@@ -203,7 +204,7 @@ fn a_dcars_part_takes_its_strobe_from_psc() {
 
 #[test]
 fn with_zero_delay_the_strobe_moves_with_the_clock() {
-    let config = Config { start: Start::Ready, zero_delay: true, ..Config::default() };
+    let config = ready().with_zero_delay(true);
     let mut host = Host::with(Part::named(PART).unwrap(), config);
     host.count_up();
     assert_eq!(host.read(9, 2), [9, 10]);

@@ -7,6 +7,7 @@ use xspi_flash::{Bus, Config, Corner, Device, Event, Level, Operation, Outputs, 
 use xspi_flash::{Pins, Protocol, Rule, Start, Time};
 
 use super::{LP, MX, XT, quad_enable};
+use crate::common::ready;
 use crate::spi_host::Host;
 
 const SEEDS: u64 = 60;
@@ -61,7 +62,7 @@ fn frame(random: &mut Pcg32, opcodes: &[u8], qpi: bool) -> String {
 fn session(seed: u64, faults: bool) -> (Host, Config) {
     let mut random = Pcg32::seed_from_u64(seed);
     let corner = *[Corner::Min, Corner::Typ, Corner::Max].choose(&mut random).unwrap();
-    let config = Config { start: Start::Ready, corner, seed, ..Config::default() };
+    let config = ready().with_corner(corner).with_seed(seed);
     let mut host = Host::with_part(part(seed), config);
     let opcodes: Vec<_> = part(seed).commands().iter().filter_map(|it| it.opcode).collect();
     host.set(|drive| drive.pull_ups = 0x0F);
@@ -100,11 +101,11 @@ fn arbitrary_frames_and_glitches_leave_state_that_restores() {
         let (mut host, config) = session(seed, true);
         for protocol in [None, Some(Protocol::Qpi)] {
             let (transfers, _) =
-                host.replay(Time::ZERO, Config { start: Start::Unknown { protocol }, ..config });
+                host.replay(Time::ZERO, config.with_start(Start::Unknown { protocol }));
             assert!(transfers.is_sorted_by_key(|transfer| transfer.start) && !transfers.is_empty());
         }
         let saved = host.device.save(host.now);
-        let mut fresh = Device::new(part(seed), Config { start: Start::Ready, ..config });
+        let mut fresh = Device::new(part(seed), config.with_start(Start::Ready));
         fresh.restore(&saved).unwrap();
         assert!(fresh.save(Time::ZERO).records["array"] == saved.records["array"], "seed {seed}");
     }
@@ -115,7 +116,7 @@ fn a_listener_never_doubts_what_the_model_answered() {
     for seed in 0..SEEDS {
         let (host, config) = session(seed, false);
         for start in [Start::Ready, Start::Unknown { protocol: None }] {
-            let (_, violations) = host.replay(Time::ZERO, Config { start, ..config });
+            let (_, violations) = host.replay(Time::ZERO, config.with_start(start));
             let doubt = violations.iter().find(|violation| violation.rule == Rule::DataMismatch);
             assert_eq!(doubt, None, "seed {seed} from {start:?}");
         }
@@ -150,15 +151,14 @@ fn scramble(random: &mut Pcg32, pins: &mut Pins, chance: f64) {
 fn survive(seed: u64, random: &mut Pcg32, inputs: Vec<(Time, Pins)>) {
     let unknown = |protocol| Start::Unknown { protocol };
     let starts = [Start::PowerUp, Start::Ready, unknown(None), unknown(Some(Protocol::Qpi))];
-    let config = Config {
-        corner: *[Corner::Min, Corner::Typ, Corner::Max].choose(random).unwrap(),
-        seed,
-        busy_divisor: *[0, 1000, u32::MAX].choose(random).unwrap(),
-        zero_delay: random.random(),
-        start: *starts.choose(random).unwrap(),
-        listen: random.random(),
-        resolution: Time::ns(*[0, 0, 40].choose(random).unwrap()),
-    };
+    let config = Config::default()
+        .with_corner(*[Corner::Min, Corner::Typ, Corner::Max].choose(random).unwrap())
+        .with_seed(seed)
+        .with_busy_divisor(*[0, 1000, u32::MAX].choose(random).unwrap())
+        .with_zero_delay(random.random())
+        .with_start(*starts.choose(random).unwrap())
+        .with_listen(random.random())
+        .with_resolution(Time::ns(*[0, 0, 40].choose(random).unwrap()));
     let mut device = Device::new(part(seed), config);
     let (mut now, mut output, mut ended) =
         (Time::ZERO, (Time::ZERO, Outputs::RELEASED), Time::ZERO);
@@ -186,7 +186,7 @@ fn survive(seed: u64, random: &mut Pcg32, inputs: Vec<(Time, Pins)>) {
         return;
     }
 
-    let mut host = Host::with_part(part(seed), Config { start: Start::Ready, ..Config::default() });
+    let mut host = Host::with_part(part(seed), ready());
     host.device.restore(&device.save(now)).unwrap();
     // The first frame may be an AutoBoot read.
     host.spi("dummy 32");

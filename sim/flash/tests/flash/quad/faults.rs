@@ -1,8 +1,9 @@
 //! Power cuts, resets, failing writes, and the state that outlives them.
 
-use xspi_flash::{Config, RestoreError, Start, Time};
+use xspi_flash::{RestoreError, Time};
 
 use super::{FAMILIES, LP, MX, XT, counting, play};
+use crate::common::ready;
 use crate::spi_host::Host;
 
 fn cells(host: &mut Host, address: u32, length: usize) -> Vec<u8> {
@@ -60,7 +61,7 @@ fn a_power_cut_at_any_instant_of_a_program_frame_breaks_no_rule_and_programs_not
 #[test]
 fn an_interrupted_status_write_leaves_each_bit_old_or_new() {
     let torn = |seed| {
-        let mut host = Host::with(LP, Config { seed, start: Start::Ready, ..Config::default() });
+        let mut host = Host::with(LP, ready().with_seed(seed));
         host.play("06; 01 write 3C &; power-cycle");
         host.spi("05 read 1")[0]
     };
@@ -102,7 +103,7 @@ fn saved_state_holds_all_that_is_non_volatile_and_nothing_else() {
         let mut host = counting(part);
         host.play(before);
         let mut saved = host.device.save(host.now);
-        let mut other = Host::with(part, Config { seed: 7, start: Start::Ready, ..Config::default() });
+        let mut other = Host::with(part, ready().with_seed(7));
         other.device.restore(&saved).unwrap();
         other.play(after);
         assert_eq!(other.device.save(other.now).records["unique-id"], saved.records["unique-id"]);

@@ -1,9 +1,10 @@
 //! What only the IS25LP and IS25WP do.
 
-use xspi_flash::{Config, Part, Start};
+use xspi_flash::Part;
 
 use super::mx25l::assert_protected;
 use super::{LP, XT, counting, play};
+use crate::common::ready;
 use crate::spi_host::Host;
 
 #[test]
@@ -106,9 +107,7 @@ fn information_rows_are_separate_and_lock_for_good() {
 #[test]
 fn the_unique_id_depends_on_the_seed_and_starts_at_its_address() {
     for (part, read) in [(LP, "4B addr 000000 dummy 8 read 16"), (XT, "4B dummy 32 read 16")] {
-        let id = |seed| {
-            Host::with(part, Config { seed, start: Start::Ready, ..Config::default() }).spi(read)
-        };
+        let id = |seed| Host::with(part, ready().with_seed(seed)).spi(read);
         assert!(id(1) == id(1) && id(1) != id(2));
     }
     let mut host = Host::new(LP);

@@ -1,18 +1,15 @@
 //! A device that follows a recording, from power-up or from anywhere.
 
-use xspi_flash::{Bus, Config, Corner, Protocol, Rule, Start, Time, Violation};
+use xspi_flash::{Bus, Corner, Protocol, Rule, Time, Violation};
 
 use super::array::READS;
 use super::{FAMILIES, LP, MX, XT, counting, counting_at, play, quad_enable};
+use crate::common::{ready, rules, unknown};
 use crate::spi_host::Host;
-
-fn unknown(protocol: Option<Protocol>) -> Config {
-    Config { start: Start::Unknown { protocol }, seed: 99, ..Config::default() }
-}
 
 /// The rules that a listener raises, joining at `from` with everything unknown.
 fn rules_from(host: &Host, from: Time) -> Vec<Rule> {
-    host.replay(from, unknown(None)).1.iter().map(|violation| violation.rule).collect()
+    rules(&host.replay(from, unknown(None)).1)
 }
 
 #[track_caller]
@@ -80,8 +77,7 @@ fn a_listener_that_joins_at_any_moment_raises_nothing() {
 fn a_listener_from_power_up_reports_the_same_transfers() {
     for part in FAMILIES {
         let host = session(part);
-        let (transfers, violations) =
-            host.replay(Time::ZERO, Config { start: Start::Ready, seed: 99, ..Config::default() });
+        let (transfers, violations) = host.replay(Time::ZERO, ready().with_seed(99));
         assert_quiet(&violations, part);
         assert_eq!(transfers.len(), host.transfers.len());
         transfers.iter().zip(&host.transfers).for_each(|(heard, sent)| assert_eq!(heard, sent));
@@ -117,11 +113,10 @@ fn a_listener_told_of_qpi_decodes_it() {
             04; 20 addr 000000 ! no-write-enable",
         );
         let (transfers, violations) = host.replay(from, unknown(Some(Protocol::Qpi)));
-        assert_eq!(
-            transfers.last(),
-            Some(&xspi_flash::Transfer { number: 4, ..host.last().clone() })
-        );
-        assert_eq!(violations.iter().map(|it| it.rule).collect::<Vec<_>>(), [Rule::NoWriteEnable]);
+        let mut last = host.last().clone();
+        last.number = 4;
+        assert_eq!(transfers.last(), Some(&last));
+        assert_eq!(rules(&violations), [Rule::NoWriteEnable]);
     }
 }
 
@@ -217,7 +212,7 @@ fn a_write_counts_once_the_chip_has_been_seen_busy_with_it() {
 #[test]
 fn a_listener_follows_a_chip_that_is_faster_or_slower_than_typical() {
     for part in FAMILIES {
-        let quick = Config { start: Start::Ready, busy_divisor: 100, ..Config::default() };
+        let quick = ready().with_busy_divisor(100);
         for mut host in [Host::with(part, quick), Host::at_corner(part, Corner::Max)] {
             host.play("06; 20 addr 000000 &; 05 read 1; wait 100000; 05 read 1; settle; 05 read 1 -> 00; 9F read 3");
             assert_eq!(rules_from(&host, Time::ZERO), []);
@@ -239,7 +234,7 @@ fn timing_finer_than_the_recording_is_not_judged() {
     host.timing.cs_setup = Some(Time::ns(2));
     host.breaks("06", Rule::CsSetup);
     for (resolution, count) in [(2_999, 1), (3_000, 0)] {
-        let config = Config { resolution: Time::ps(resolution), ..unknown(None) };
+        let config = unknown(None).with_resolution(Time::ps(resolution));
         assert_eq!(host.replay(Time::ZERO, config).1.len(), count);
     }
 }

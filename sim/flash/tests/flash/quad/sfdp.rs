@@ -1,8 +1,9 @@
 //! The SFDP tables, byte for byte.
 
-use xspi_flash::{Config, Overrides, Part, Start};
+use xspi_flash::{Overrides, Part};
 
 use super::{MX, XT, play};
+use crate::common::ready;
 use crate::spi_host::Host;
 
 #[track_caller]
@@ -71,7 +72,7 @@ fn a_derived_part_states_its_own_size_and_id() {
     let mut overrides = Overrides::default();
     (overrides.id, overrides.size) = (Some(vec![0xC2, 0x20, 0x15]), Some(2 << 20));
     let part = Part::named(MX).unwrap().derive("MX25L1605", &overrides).unwrap();
-    let mut host = Host::with_part(part, Config { start: Start::Ready, ..Config::default() });
+    let mut host = Host::with_part(part, ready());
     host.play(
         "9F read 4 -> C2 20 15 C2; AB dummy 24 read 1 -> 14
          5A addr 000034 dummy 8 read 4 -> FF FF FF 00

@@ -11,9 +11,11 @@ use std::collections::BTreeMap;
 use frame::Clock;
 pub use frame::hex;
 use xspi_flash::{
-    Bus, Config, Corner, Device, Event, Level, Outputs, Part, Pins, Rate, Rule, Start, Time,
-    Transfer, Violation, Width,
+    Bus, Config, Corner, Device, Level, Outputs, Part, Pins, Rate, Rule, Time, Transfer, Violation,
+    Width,
 };
+
+use crate::common::{collect, ready};
 
 const HOLD_LANE: u8 = 0x08;
 
@@ -93,12 +95,12 @@ pub struct Host {
 impl Host {
     /// A host at 25 MHz, and the named part in its delivery state, powered up.
     pub fn new(part: &str) -> Self {
-        Self::with(part, Config { start: Start::Ready, ..Config::default() })
+        Self::with(part, ready())
     }
 
     /// The same, at a corner.
     pub fn at_corner(part: &str, corner: Corner) -> Self {
-        Self::with(part, Config { start: Start::Ready, corner, ..Config::default() })
+        Self::with(part, ready().with_corner(corner))
     }
 
     /// A host at 25 MHz, and the named part.
@@ -238,12 +240,7 @@ impl Host {
             self.outputs.push((at, outputs));
             self.record(at);
         }
-        while let Some(event) = self.device.pop_event() {
-            match event {
-                Event::Transfer(transfer) => self.transfers.push(transfer),
-                Event::Violation(violation) => self.violations.push(violation),
-            }
-        }
+        collect(&mut self.device, &mut self.transfers, &mut self.violations);
     }
 
     /// What the flash drove at a time that has passed.
@@ -398,19 +395,14 @@ impl Host {
 
     /// Plays the recording from this time on to a device that only listens.
     pub fn replay(&self, from: Time, config: Config) -> (Vec<Transfer>, Vec<Violation>) {
-        let mut device = Device::new(self.device.part().clone(), Config { listen: true, ..config });
+        let mut device = Device::new(self.device.part().clone(), config.with_listen(true));
         let skip = self.recording.partition_point(|change| change.0 <= from) - 1;
         for (time, pins) in &self.recording[skip..] {
             device.input(from.max(*time), pins);
         }
         device.finish(self.now);
         let (mut transfers, mut violations) = (Vec::new(), Vec::new());
-        while let Some(event) = device.pop_event() {
-            match event {
-                Event::Transfer(transfer) => transfers.push(transfer),
-                Event::Violation(violation) => violations.push(violation),
-            }
-        }
+        collect(&mut device, &mut transfers, &mut violations);
         (transfers, violations)
     }
 }
