@@ -8,7 +8,8 @@ mod campaign;
 
 use anyhow::{Context, Result};
 use clap::Parser;
-use xspi_regress::{Run, Setup, find_part};
+use xspi_files::find_part;
+use xspi_regress::{Run, Setup};
 
 use campaign::{Campaign, Tally, Workload};
 

@@ -9,7 +9,8 @@ mod access;
 use anyhow::{Context, Result};
 use xspi_cosim::embedded::Spi;
 use xspi_cosim::{Host, Options};
-use xspi_regress::{Run, Setup, find_part};
+use xspi_files::find_part;
+use xspi_regress::{Run, Setup};
 
 fn main() -> Result<()> {
     let name = std::env::args().nth(1).unwrap_or("MX25L12845G".to_owned());

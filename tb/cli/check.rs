@@ -5,12 +5,12 @@ use std::io::{self, BufWriter, Write};
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum};
 use xspi_capture::{Check, Options, PinChoice};
-use xspi_files::{ImageSource, find_part, parse_time};
+use xspi_files::{Image, ImageSource, find_part, parse_time};
 use xspi_flash::{Event, Protocol, Rule, Severity, Time};
-use xspi_regress::{json_line, rules_matching};
+use xspi_regress::{json_line, plural, rules_matching};
 
 use super::listing::row;
 
@@ -56,11 +56,10 @@ enum Mode {
     Octal,
 }
 
-fn parse_period(text: &str) -> Result<Time, String> {
-    match parse_time(text)? {
-        Time::ZERO => Err("a sample period must be above zero".to_owned()),
-        period => Ok(period),
-    }
+fn parse_period(text: &str) -> Result<Time> {
+    let period = parse_time(text)?;
+    ensure!(period != Time::ZERO, "a sample period must be above zero");
+    Ok(period)
 }
 
 impl CheckArgs {
@@ -80,9 +79,7 @@ impl CheckArgs {
             Mode::Qpi => Protocol::Qpi,
             Mode::Octal => Protocol::Octal,
         });
-        for image in &self.image {
-            options.images.push(image.read(&part)?);
-        }
+        options.image = Some(Image::read(&self.image, &part)?);
 
         let subject = format!("{}  {}", self.file.display(), part.name());
         let check = Check::open(&self.file, part, options)?;
@@ -189,8 +186,4 @@ impl<W: Write> Listing<'_, W> {
         let fault = self.fault.filter(|fault| fault.kind() != io::ErrorKind::BrokenPipe);
         fault.map_or(Ok(()), Err).context("cannot write the results")
     }
-}
-
-fn plural(count: u64, noun: impl std::fmt::Display) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

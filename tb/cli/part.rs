@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::Args;
-use xspi_files::{ImageSource, find_part};
+use xspi_files::{Image, ImageSource, find_part, parse_corner};
 use xspi_flash::{Corner, Part};
-use xspi_regress::{Setup, parse_corner};
+use xspi_regress::Setup;
 
 #[derive(Debug, Args)]
 pub struct PartArgs {
@@ -34,10 +34,7 @@ impl PartArgs {
     /// The part, and a run on it with the seed, images, corner and waivers.
     pub fn setup(&self) -> Result<(Part, Setup)> {
         let part = find_part(&self.part)?;
-        let mut segments = Vec::new();
-        for image in &self.image {
-            segments.extend(image.read(&part)?.into_segments());
-        }
+        let segments = Image::read(&self.image, &part)?.into_segments();
         let setup = Setup::new(part.clone()).seed(self.seed).corner(self.corner).image(segments);
         Ok((part, self.allow.iter().try_fold(setup, |setup, glob| setup.allow(glob))?))
     }

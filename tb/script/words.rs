@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use xspi_files::quote;
+use xspi_files::{ParseError, quote};
 
 /// A mistake, and where it is.
 #[derive(Debug)]
@@ -123,7 +123,11 @@ impl<'a> Words<'a> {
     }
 
     /// A number and its unit, as one word or two.
-    pub fn quantity<T>(&mut self, what: &str, parse: fn(&str) -> Result<T, String>) -> Parsed<T> {
+    pub fn quantity<T>(
+        &mut self,
+        what: &str,
+        parse: fn(&str) -> Result<T, ParseError>,
+    ) -> Parsed<T> {
         let word = self.word(what)?;
         let mark = self.mark();
         let joined = self.peek().and_then(|unit| parse(&format!("{word} {unit}")).ok());
@@ -132,7 +136,7 @@ impl<'a> Words<'a> {
                 self.next += 1;
                 Ok(value)
             }
-            None => parse(word).map_err(|cause| self.slip_at(mark, cause)),
+            None => parse(word).map_err(|cause| self.slip_at(mark, cause.to_string())),
         }
     }
 

@@ -12,7 +12,7 @@ use crate::listener::{Blemish, Listener};
 use crate::read::{Recording, Stop};
 use crate::{Format, PinChoice, PinMap, pins};
 
-/// What the user knows about a recording.
+/// What the user knows about a recording. Start from the default, and set what is known.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
@@ -24,7 +24,7 @@ pub struct Options {
     /// The protocol that a part in an unknown state starts in.
     pub protocol: Option<Protocol>,
     /// What the array is known to hold at the start.
-    pub images: Vec<Image>,
+    pub image: Option<Image>,
     /// The time between a logic analyser's samples, where the file does not state it.
     pub sample_period: Option<Time>,
 }
@@ -52,7 +52,8 @@ pub struct Check {
 
 impl Check {
     /// Reads the declarations of a file or pipe, and finds the part's pins among them.
-    pub fn open(path: &Path, part: Part, options: Options) -> Result<Self, FileError> {
+    pub fn open(path: impl AsRef<Path>, part: Part, options: Options) -> Result<Self, FileError> {
+        let path = path.as_ref();
         let lacking = match (options.protocol, part.family()) {
             (None, _) | (Some(Protocol::Octal), Family::Is25x) => None,
             (Some(Protocol::Qpi), Family::Mx25l | Family::Is25p) => None,
@@ -103,7 +104,7 @@ impl Check {
     ) -> Result<Summary, FileError> {
         let config = self.config();
         let mut device = Device::new(self.part.clone(), config);
-        for image in &self.options.images {
+        if let Some(image) = &self.options.image {
             image.load_into(&mut device).map_err(|error| FileError::new(&self.path, error))?;
         }
         let lanes =

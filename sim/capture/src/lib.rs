@@ -10,7 +10,7 @@
 //!
 //! let mut options = Options::default();
 //! options.pins.push("cs_n=tb.flash0_csb".parse()?);
-//! let check = Check::open("boot.vcd.gz".as_ref(), Part::named("IS25LP080D")?, options)?;
+//! let check = Check::open("boot.vcd.gz", Part::named("IS25LP080D")?, options)?;
 //! println!("{}", check.pins());
 //! let summary = check.run(|event| {
 //!     if let Event::Violation(violation) = event {

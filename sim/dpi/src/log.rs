@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::fmt::Write;
 
-use wildmatch::WildMatch;
+use xspi_files::find_rules;
 use xspi_flash::{Event, Rule, Transfer};
 
 /// How many data bytes the message of a transfer shows.
@@ -87,12 +87,7 @@ impl Log {
 fn matching(globs: &str) -> Result<BTreeSet<Rule>, String> {
     let mut rules = BTreeSet::new();
     for glob in globs.split(|c: char| c == ',' || c.is_whitespace()).filter(|g| !g.is_empty()) {
-        let pattern = WildMatch::new_case_insensitive(glob);
-        let mut found = Rule::ALL.iter().filter(|rule| pattern.matches(rule.name())).peekable();
-        if found.peek().is_none() {
-            return Err(format!("'{glob}' matches no rule; `xspi-cosim rules` lists them"));
-        }
-        rules.extend(found);
+        rules.extend(find_rules(glob).map_err(|error| error.to_string())?);
     }
     Ok(rules)
 }

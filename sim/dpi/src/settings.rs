@@ -50,14 +50,9 @@ impl Settings<'_> {
             let unknown = flags.0 & !Flags::ALL;
             return Err(format!("this release of the library has no flag {unknown:#x}"));
         }
-        let corner = match &*self.corner.trim().to_ascii_lowercase() {
-            "min" => Corner::Min,
-            "typ" | "" => Corner::Typ,
-            "max" => Corner::Max,
-            _ => {
-                let corner = self.corner;
-                return Err(format!("unknown corner '{corner}'; the corners are min, typ and max"));
-            }
+        let corner = match self.corner.trim() {
+            "" => Corner::Typ,
+            name => xspi_files::parse_corner(name).map_err(|error| error.to_string())?,
         };
         let start = if flags.has(Flags::SKIP_POWER_UP) { Start::Ready } else { Start::PowerUp };
         let zero_delay = flags.has(Flags::ZERO_DELAY);

@@ -1,4 +1,4 @@
-//! The error that every reader gives.
+//! The errors of the readers and parsers.
 
 use std::fmt;
 use std::path::{Path, PathBuf};
@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct FileError {
-    /// The file.
+    /// The file, as the user named it.
     pub path: PathBuf,
     /// The line, from 1, if the cause lies in one.
     pub line: Option<usize>,
@@ -53,6 +53,18 @@ impl fmt::Display for FileError {
 }
 
 impl std::error::Error for FileError {}
+
+/// An argument or a word that does not mean what it should. It prints as the reason.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("{0}")]
+pub struct ParseError(String);
+
+impl ParseError {
+    /// An error that prints as `reason`.
+    pub fn new(reason: impl fmt::Display) -> Self {
+        Self(reason.to_string())
+    }
+}
 
 /// A piece of a file, fit for a message: in quotes, cut short, with control characters escaped.
 pub fn quote(text: &str) -> String {

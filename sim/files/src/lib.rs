@@ -1,4 +1,5 @@
-//! Firmware images, saved state and part descriptions, to and from disk.
+//! What users hand to a flash model: firmware images, saved state and part descriptions on disk,
+//! and the times, frequencies, corners and rules that they type.
 //!
 //! ```no_run
 //! use xspi_files::{ImageSource, StateFile, find_part};
@@ -15,15 +16,21 @@
 //! ```
 
 mod error;
+mod hex;
 mod image;
+mod names;
 mod part;
 mod quantity;
 mod state;
 mod text;
 
-pub use error::{FileError, quote};
-pub use image::{Image, ImageFormat, ImageSource, Segment};
-pub use part::{PartError, find_part, read_part};
+pub use error::{FileError, ParseError, quote};
+pub use image::{Image, ImageSource, Segment};
+pub use names::{find_rules, parse_corner};
+pub use part::{PartError, find_part};
 pub use quantity::{parse_frequency, parse_time};
 pub use state::StateFile;
-pub use text::{Encoding, decode_text, read_text};
+pub use text::read_text;
+// For `xspi-capture`, which decodes streams. They are no part of the interface, and may change.
+#[doc(hidden)]
+pub use text::{Encoding, decode_text};

@@ -7,10 +7,12 @@ use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 use xspi_flash::{Overrides, Part, UnknownPart};
 
+use crate::hex::{append_hex, without_radix};
 use crate::quantity::parse_size;
 use crate::{FileError, parse_frequency, parse_time, quote, read_text};
 
 const LARGEST_FILE: u64 = 1 << 20;
+/// A file that states no format has format 1, in every release.
 const FORMAT: u64 = 1;
 const KEYS: &str = "format, base, name, id, size, sfdp, times and clock_limits";
 
@@ -38,7 +40,7 @@ pub fn find_part(argument: &str) -> Result<Part, PartError> {
 }
 
 /// Reads a part file, which derives a part from a built-in one.
-pub fn read_part(path: &Path) -> Result<Part, FileError> {
+fn read_part(path: &Path) -> Result<Part, FileError> {
     // Text pasted from a datasheet or a web page has no-break spaces, which TOML does not allow.
     let text = read_text(path, LARGEST_FILE)?.replace('\u{A0}', " ");
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
@@ -115,8 +117,8 @@ impl<'a> Entry<'a> {
         let words = lines.flat_map(|line| line.split(|c: char| c.is_whitespace() || c == ','));
         let mut bytes = Vec::new();
         for word in words {
-            let digits = crate::image::without_radix(word).trim_end_matches(['h', 'H']);
-            crate::image::append_hex(digits, &mut bytes).map_err(|_| {
+            let digits = without_radix(word).trim_end_matches(['h', 'H']);
+            append_hex(digits, &mut bytes).map_err(|_| {
                 self.refuse(format!("{} is not pairs of hexadecimal digits", quote(word)))
             })?;
         }
@@ -148,8 +150,12 @@ fn describe(text: &str, stem: &str) -> Result<Part, Refusal> {
         match &*entry.key.to_lowercase().replace('-', "_") {
             "format" if integer(entry.value) == Some(FORMAT) => {}
             "format" => {
-                let reason = format!("this release reads format {FORMAT}, written without quotes");
-                return Err(entry.refuse(reason));
+                return Err(entry.refuse(match integer(entry.value) {
+                    Some(other) => {
+                        format!("the file has format {other}, and this release reads {FORMAT}")
+                    }
+                    None => format!("expected a number without quotes, such as {FORMAT}"),
+                }));
             }
             "base" => {
                 let part = Part::named(entry.text("MX25L12845G")?);

@@ -2,10 +2,10 @@
 
 use xspi_flash::{Frequency, Time};
 
-use crate::quote;
+use crate::{ParseError, quote};
 
 /// Reads a time such as `2us` or `1.5 ms`, in any letter case.
-pub fn parse_time(text: &str) -> Result<Time, String> {
+pub fn parse_time(text: &str) -> Result<Time, ParseError> {
     let scale = |unit: &str| match &*unit.to_lowercase() {
         "ps" => Some(1),
         "ns" => Some(1_000),
@@ -19,7 +19,7 @@ pub fn parse_time(text: &str) -> Result<Time, String> {
 }
 
 /// Reads a frequency above zero such as `50MHz` or `133.33 MHz`, in any letter case.
-pub fn parse_frequency(text: &str) -> Result<Frequency, String> {
+pub fn parse_frequency(text: &str) -> Result<Frequency, ParseError> {
     let scale = |unit: &str| match &*unit.to_lowercase() {
         "hz" => Some(1),
         "khz" => Some(1_000),
@@ -28,14 +28,14 @@ pub fn parse_frequency(text: &str) -> Result<Frequency, String> {
         _ => None,
     };
     match scaled(text, "Hz, kHz, MHz or GHz", "hertz", scale)? {
-        0 => Err("a frequency must be above zero".to_owned()),
+        0 => Err(ParseError::new("a frequency must be above zero")),
         hertz => Ok(Frequency::hz(hertz)),
     }
 }
 
 /// Reads a size such as `16 MiB` or `128 Mb`, and gives it in bytes. As in datasheets, every
 /// prefix is a power of two.
-pub(crate) fn parse_size(text: &str) -> Result<u64, String> {
+pub(crate) fn parse_size(text: &str) -> Result<u64, ParseError> {
     let bits = |unit: &str| {
         let lower = unit.to_ascii_lowercase();
         let (prefix, rest) = match lower.split_at_checked(1)? {
@@ -55,7 +55,7 @@ pub(crate) fn parse_size(text: &str) -> Result<u64, String> {
     };
     let bits = scaled(text, "bytes, KiB, MiB, Kbit, Mbit or Gbit", "bits", bits)?;
     if !bits.is_multiple_of(8) {
-        return Err(format!("{} is not a whole number of bytes", quote(text)));
+        return Err(ParseError::new(format!("{} is not a whole number of bytes", quote(text))));
     }
     Ok(bits / 8)
 }
@@ -74,9 +74,9 @@ fn scaled(
     units: &str,
     smallest: &str,
     scale: impl Fn(&str) -> Option<u64>,
-) -> Result<u64, String> {
+) -> Result<u64, ParseError> {
     let text = text.trim();
-    let refuse = |reason: &str| format!("{} {reason}", quote(text));
+    let refuse = |reason: &str| ParseError::new(format!("{} {reason}", quote(text)));
     let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
     let number = number.trim_end().replace('_', "");
     let (whole, fraction) = number.split_once('.').unwrap_or((&number, ""));

@@ -24,6 +24,10 @@
 //! assert!(test.execute(setup.allow("cs-*")?).passed());
 //! # Ok::<(), anyhow::Error>(())
 //! ```
+//!
+//! Four other crates show in the interface: `anyhow` 1 for errors, `serde` 1 for a random test's
+//! operations, `rand` 0.9 for the traits of [`Rng`], and `clap` 4 for a bench that adds commands of
+//! its own through [`Command`] and [`OutputArgs`].
 
 mod bench;
 mod campaign;
@@ -34,10 +38,7 @@ mod triage;
 mod workers;
 
 pub use anyhow::{Context, Result, bail, ensure};
-pub use bench::{
-    Outcome, Point, Registry, Rng, Run, Segment, Setup, Test, Waiver, find_part, parse_corner,
-    rules_matching,
-};
-pub use cli::{Command, MergeArgs, OutputArgs, PartsArgs, RulesArgs, RunArgs, exit, main};
-pub use report::say;
+pub use bench::{Outcome, Point, Registry, Rng, Run, Segment, Setup, Test, Waiver, rules_matching};
+pub use cli::{Command, OutputArgs, exit, main};
+pub use report::{note, plural, say};
 pub use results::json_line;

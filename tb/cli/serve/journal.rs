@@ -1,23 +1,17 @@
 //! What the server prints of each client's transfers, violations and refused requests.
 
 use std::collections::BTreeMap;
-use std::fmt::{Display, Write as _};
-use std::io::{self, Write as _};
+use std::fmt::Write as _;
 
 use clap::Args;
 use xspi_flash::{Event, Rule};
-use xspi_regress::{json_line, say};
+use xspi_regress::{json_line, note, say};
 
 use crate::cli::listing::row;
 use crate::host::Logged;
 
 /// How many hits of one rule, and how many refusals, are shown for one client.
 const SHOWN: u64 = 10;
-
-/// Prints a line of progress. A closed standard error must not end the server.
-pub fn note(line: impl Display) {
-    let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
-}
 
 #[derive(Clone, Copy, Debug, Args)]
 pub struct Detail {

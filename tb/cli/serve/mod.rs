@@ -11,12 +11,12 @@ use anyhow::{Context, Result};
 use clap::Args;
 use xspi_files::StateFile;
 use xspi_flash::{Rule, Time, Violation};
-use xspi_regress::Run;
+use xspi_regress::{Run, note};
 
 use super::part::PartArgs;
 use crate::serprog::{Outcome, Programmer};
 use crate::{Host, Options};
-use journal::{Detail, Journal, note};
+use journal::{Detail, Journal};
 use link::{Link, Stop};
 
 /// The arguments of `serve`.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use xspi_files::quote;
+use xspi_files::{ParseError, quote};
 
 use super::{Bit, ROLES, inventory, listed, option};
 use crate::lines::{HOST_OE0, Line};
@@ -22,17 +22,17 @@ pub struct PinChoice {
 }
 
 impl FromStr for PinChoice {
-    type Err = String;
+    type Err = ParseError;
 
-    fn from_str(argument: &str) -> Result<Self, String> {
+    fn from_str(argument: &str) -> Result<Self, ParseError> {
         let (role, signal) = argument
             .split_once('=')
             .filter(|(_, signal)| !signal.trim().is_empty())
-            .ok_or("expected ROLE=SIGNAL, such as cs_n=tb.flash_csb")?;
+            .ok_or_else(|| ParseError::new("expected ROLE=SIGNAL, such as cs_n=tb.flash_csb"))?;
         let named = ROLES.iter().find(|(name, ..)| name.eq_ignore_ascii_case(role.trim()));
         let &(role, first, count) = named.ok_or_else(|| {
             let roles = ROLES.map(|(name, ..)| name).join(", ");
-            format!("unknown role {}; the roles are {roles}", quote(role))
+            ParseError::new(format!("unknown role {}; the roles are {roles}", quote(role)))
         })?;
         Ok(Self { role, first, count, signal: signal.trim().to_owned() })
     }

@@ -70,6 +70,7 @@ impl Bit {
 #[derive(Clone, Debug)]
 pub struct PinMap {
     pub(crate) taps: Vec<Tap>,
+    /// Each role that has a signal, with that signal's name.
     roles: Vec<(&'static str, String)>,
     /// Chip selects that were passed over, although they too have a clock and data beside them.
     pub(crate) other_buses: Vec<String>,
@@ -99,11 +100,6 @@ impl PinMap {
         Self { taps, roles, other_buses: Vec::new() }
     }
 
-    /// Each role that has a signal, with that signal's name.
-    pub fn roles(&self) -> impl Iterator<Item = (&str, &str)> {
-        self.roles.iter().map(|(role, signal)| (*role, signal.as_str()))
-    }
-
     pub(crate) fn has(&self, line: Line) -> bool {
         self.taps.iter().any(|tap| tap.line == line)
     }
@@ -111,7 +107,8 @@ impl PinMap {
 
 impl fmt::Display for PinMap {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let roles: Vec<_> = self.roles().map(|(role, signal)| format!("{role}={signal}")).collect();
+        let roles: Vec<_> =
+            self.roles.iter().map(|(role, signal)| format!("{role}={signal}")).collect();
         f.write_str(&roles.join(" "))
     }
 }

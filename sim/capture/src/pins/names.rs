@@ -49,7 +49,7 @@ const DIRECTIONS: [&str; 4] = ["i", "o", "in", "out"];
 /// Words that say nothing about which pin it is.
 const FILLERS: [&str; 5] = ["io", "pad", "pin", "w", "wire"];
 
-pub(super) fn mentions_a_flash_bus(name: &str) -> bool {
+fn mentions_a_flash_bus(name: &str) -> bool {
     BUS_WORDS.iter().any(|word| name.contains(word))
 }
 

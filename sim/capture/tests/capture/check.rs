@@ -108,10 +108,10 @@ fn nothing_is_raised_that_depends_on_the_unknown_start() {
 #[test]
 fn an_image_tells_what_the_array_holds() {
     let file = Scratch::new("@100 11");
-    let image = ImageSource { path: file.path.clone(), address: None };
+    let image = ImageSource::new(&file.path, None);
     let image = image.read(&Part::named(QUAD).unwrap()).unwrap();
     let bus = Bus::new().frame(&[0x05], &[0x00]).frame(&READ, &[0x12]);
-    let report = bus.check_with(options(|options| options.images.push(image))).unwrap();
+    let report = bus.check_with(options(|options| options.image = Some(image))).unwrap();
     assert_eq!(report.rules(), [(2, "data-mismatch")]);
 }
 

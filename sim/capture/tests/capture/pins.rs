@@ -119,7 +119,7 @@ fn what_is_missing_or_impossible_is_explained() {
         let refusal = found(part, "cs sck io[3:0]", &[pin]);
         assert!(refusal.contains(expected), "{refusal}");
     }
-    let refusal = |text: &str| text.parse::<PinChoice>().unwrap_err();
+    let refusal = |text: &str| text.parse::<PinChoice>().unwrap_err().to_string();
     assert!(refusal("clk=a").starts_with("unknown role 'clk'; the roles are cs_n, sck, dq, dq0,"));
     assert!(refusal("sck").starts_with("expected ROLE=SIGNAL"));
 }

@@ -97,7 +97,7 @@ impl<'a> Canvas<'a> {
                 _ => segments.push(Segment { address, bytes }),
             }
         }
-        Image { format: self.format, segments }
+        Image { segments }
     }
 }
 

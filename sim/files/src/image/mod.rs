@@ -9,9 +9,10 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
-use xspi_flash::{Device, OutOfRange, Part};
+use xspi_flash::{Address, Device, OutOfRange, Part};
 
 use self::canvas::Canvas;
+use crate::hex::without_radix;
 use crate::text::read_bytes;
 use crate::{FileError, decode_text, quote};
 
@@ -25,8 +26,7 @@ const TEXT_EXTENSIONS: [&str; 13] =
 
 /// The formats that an image may have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum ImageFormat {
+enum ImageFormat {
     /// The bytes themselves.
     Raw,
     /// Intel HEX, which MCS files are too.
@@ -48,25 +48,36 @@ pub struct Segment {
     pub bytes: Vec<u8>,
 }
 
-/// The contents of an image file, placed in a part's array.
+/// The contents of one or more image files, placed in a part's array.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Image {
-    format: ImageFormat,
     segments: Vec<Segment>,
 }
 
 impl Image {
-    /// The format that the file turned out to have.
-    pub fn format(&self) -> ImageFormat {
-        self.format
+    /// Reads several files for one part, as repeated `--image` options do. They may not overlap.
+    pub fn read(sources: &[ImageSource], part: &Part) -> Result<Self, FileError> {
+        let mut placed = Vec::new();
+        for source in sources {
+            placed.extend(source.read(part)?.segments.into_iter().map(|segment| (segment, source)));
+        }
+        placed.sort_by_key(|(segment, _)| segment.address);
+        for ((low, first), (high, second)) in placed.iter().zip(placed.iter().skip(1)) {
+            if low.bytes.len() > (high.address - low.address) as usize {
+                let at = Address(high.address);
+                let reason = format!("the images {first} and {second} overlap at {at}");
+                return Err(FileError::new(&second.path, reason));
+            }
+        }
+        Ok(Self { segments: placed.into_iter().map(|(segment, _)| segment).collect() })
     }
 
-    /// The stretches that it fills, in order. None is empty, and no two touch.
+    /// The stretches that it fills, in order of address. None is empty, and no two overlap.
     pub fn segments(&self) -> &[Segment] {
         &self.segments
     }
 
-    /// The same, without a copy.
+    /// Those stretches, without a copy.
     pub fn into_segments(self) -> Vec<Segment> {
         self.segments
     }
@@ -79,8 +90,9 @@ impl Image {
 
 /// An `--image` argument: `FILE`, or `FILE@ADDR` with a hexadecimal address.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct ImageSource {
-    /// The file.
+    /// The file, whose content and extension tell its format.
     pub path: PathBuf,
     /// Where the file's address 0 goes in the array. For an ELF file, or if it lies past the end
     /// of the array, it is instead the base: the file's address for byte 0 of the array.
@@ -120,6 +132,11 @@ impl fmt::Display for ImageSource {
 type Refusal = (Option<usize>, String);
 
 impl ImageSource {
+    /// A file, with the [`address`](Self::address) that would follow its `@`.
+    pub fn new(path: impl Into<PathBuf>, address: Option<u64>) -> Self {
+        Self { path: path.into(), address }
+    }
+
     /// Reads the file, in whichever format it is, and places it in this part's array.
     pub fn read(&self, part: &Part) -> Result<Image, FileError> {
         let extension = self.path.extension().unwrap_or_default().to_ascii_lowercase();
@@ -154,11 +171,10 @@ impl ImageSource {
     }
 
     fn raw(&self, part: &Part, bytes: Vec<u8>) -> Result<Image, Refusal> {
-        let format = ImageFormat::Raw;
-        let place = Canvas::new(part, self.address, format).locate(0, bytes.len() as u64);
+        let place = Canvas::new(part, self.address, ImageFormat::Raw).locate(0, bytes.len() as u64);
         let address = place.map_err(|reason| (None, reason))?;
         let segment = (!bytes.is_empty()).then_some(Segment { address, bytes });
-        Ok(Image { format, segments: segment.into_iter().collect() })
+        Ok(Image { segments: segment.into_iter().collect() })
     }
 
     fn text(&self, part: &Part, text: &str) -> Result<Image, Refusal> {
@@ -176,23 +192,4 @@ impl ImageSource {
 /// Whether text in a file whose name tells nothing is an image, rather than data to store as is.
 fn looks_like_image(text: &str) -> bool {
     records::starts_with_record(text) || readmem::starts_with_words(text)
-}
-
-pub(crate) fn without_radix(number: &str) -> &str {
-    number.strip_prefix("0x").or_else(|| number.strip_prefix("0X")).unwrap_or(number)
-}
-
-/// Appends the bytes that pairs of hexadecimal digits spell.
-pub(crate) fn append_hex(digits: &str, bytes: &mut Vec<u8>) -> Result<(), String> {
-    let mut high = None;
-    for character in digits.chars() {
-        let Some(digit) = character.to_digit(16) else {
-            return Err(format!("{} is not a hexadecimal digit", quote(&character.to_string())));
-        };
-        match high.take() {
-            Some(high) => bytes.push(high << 4 | digit as u8),
-            None => high = Some(digit as u8),
-        }
-    }
-    high.map_or(Ok(()), |_| Err("it has an odd number of digits".to_owned()))
 }

@@ -1,7 +1,8 @@
 //! Text for Verilog's `$readmemh`: hexadecimal words, and `@` addresses that count words.
 
+use super::Refusal;
 use super::canvas::Canvas;
-use super::{Refusal, without_radix};
+use crate::hex::without_radix;
 use crate::quote;
 
 const WIDEST_WORD: usize = 16;

@@ -1,7 +1,8 @@
 //! Intel HEX and Motorola S-records: one checksummed record a line.
 
 use super::canvas::Canvas;
-use super::{ImageFormat, Refusal, append_hex};
+use super::{ImageFormat, Refusal};
+use crate::hex::append_hex;
 use crate::quote;
 
 /// Each line that holds more than a comment, with its number.

@@ -5,7 +5,7 @@ use std::fs;
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
-use xspi_files::{ImageSource, Segment, StateFile, decode_text, parse_time, read_part};
+use xspi_files::{ImageSource, Segment, StateFile, decode_text, find_part, parse_time};
 use xspi_flash::{Config, Device, Part};
 
 use crate::{sample, scratch, state};
@@ -44,7 +44,7 @@ fn damage(mut bytes: Vec<u8>, edits: &[Edit]) -> Vec<u8> {
 
 fn read_image(name: &str, bytes: &[u8], address: Option<u64>) -> Option<Vec<Segment>> {
     let (_folder, path) = scratch(name, bytes);
-    let image = ImageSource { path, address }.read(&Part::named("IS25LP080D").unwrap());
+    let image = ImageSource::new(path, address).read(&Part::named("IS25LP080D").unwrap());
     Some(image.ok()?.into_segments())
 }
 
@@ -115,9 +115,9 @@ proptest! {
     fn a_damaged_part_file_is_refused_or_gives_a_device(edits in edits()) {
         let bytes = damage(fs::read(sample("format1.toml")).unwrap(), &edits);
         let (_folder, path) = scratch("p.toml", bytes);
-        match read_part(&path) {
+        match find_part(path.to_str().unwrap()) {
             Ok(part) => prop_assert!(Device::new(part, Config::default()).load(0, &[1]).is_ok()),
-            Err(error) => prop_assert_eq!(error.path, path),
+            Err(error) => prop_assert!(error.to_string().starts_with(path.to_str().unwrap())),
         }
     }
 

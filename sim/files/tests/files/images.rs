@@ -1,18 +1,18 @@
 use std::fs;
 use std::path::Path;
 
-use xspi_files::{FileError, Image, ImageFormat, ImageSource, Segment};
+use xspi_files::{FileError, Image, ImageSource, Segment};
 use xspi_flash::{Config, Device, Part, Time};
 
 use crate::{as_saved, message, sample, scratch};
 
-const TEXT_SAMPLES: [(&str, &str, ImageFormat); 6] = [
-    ("mapped.hex", "@60000000", ImageFormat::IntelHex),
-    ("linear.mcs", "", ImageFormat::IntelHex),
-    ("segmented.hex", "", ImageFormat::IntelHex),
-    ("firmware.srec", "", ImageFormat::SRecords),
-    ("bytes.vmem", "", ImageFormat::ReadMemH),
-    ("words.hex", "", ImageFormat::ReadMemH),
+const TEXT_SAMPLES: [(&str, &str); 6] = [
+    ("mapped.hex", "@60000000"),
+    ("linear.mcs", ""),
+    ("segmented.hex", ""),
+    ("firmware.srec", ""),
+    ("bytes.vmem", ""),
+    ("words.hex", ""),
 ];
 
 fn part() -> Part {
@@ -41,10 +41,10 @@ fn load(argument: &str, contents: impl AsRef<[u8]>) -> Result<Vec<Segment>, Stri
 
 #[test]
 fn every_format_gives_the_same_firmware_whatever_the_file_is_called() {
-    let elves = ["firmware32.elf", "firmware64.elf"].map(|n| (n, "@0x6000_0000", ImageFormat::Elf));
-    for (name, suffix, format) in TEXT_SAMPLES.into_iter().chain(elves) {
+    let elves = ["firmware32.elf", "firmware64.elf"].map(|n| (n, "@0x6000_0000"));
+    for (name, suffix) in TEXT_SAMPLES.into_iter().chain(elves) {
         let image = read(&sample(name), suffix).unwrap();
-        assert_eq!((image.format(), image.segments()), (format, &firmware()[..]), "{name}");
+        assert_eq!(image.segments(), firmware(), "{name}");
         let nameless = load(&format!("firmware{suffix}"), fs::read(sample(name)).unwrap());
         assert_eq!(nameless.unwrap(), firmware(), "{name}");
     }
@@ -52,7 +52,7 @@ fn every_format_gives_the_same_firmware_whatever_the_file_is_called() {
 
 #[test]
 fn text_loads_in_any_encoding_and_case_and_with_comments() {
-    for (name, suffix, _) in TEXT_SAMPLES {
+    for (name, suffix) in TEXT_SAMPLES {
         let text = fs::read_to_string(sample(name)).unwrap();
         let commented = text.replace('\n', " // \u{E9}\n\t");
         let commented = format!("# one\n; two\n/* three\n four */\n\n{commented}");
@@ -143,6 +143,18 @@ fn a_missing_or_wrong_base_address_is_explained() {
         let below = "address 0x6000_FFF0 lies below the base address 0x9000_0000";
         assert_eq!(refusal("@90000000"), below);
     }
+}
+
+#[test]
+fn several_images_may_touch_and_may_not_overlap() {
+    let (_folder, path) = scratch("a.bin", [1, 2]);
+    let read = |addresses: [u64; 2]| {
+        let image = Image::read(&addresses.map(|at| ImageSource::new(&path, Some(at))), &part());
+        image.map(Image::into_segments).map_err(|error| message(error, &path))
+    };
+    assert_eq!(read([0x12, 0x10]).unwrap(), [segment(0x10, &[1, 2]), segment(0x12, &[1, 2])]);
+    let refusal = "a.bin: the images a.bin@10 and a.bin@11 overlap at 0x0000_0011";
+    assert_eq!(read([0x11, 0x10]).unwrap_err(), refusal);
 }
 
 #[test]

@@ -48,7 +48,8 @@ fn ids_and_sizes_may_be_written_as_datasheets_write_them() {
 fn each_mistake_is_refused_by_name_and_place() {
     for (lines, expected) in [
         ("  colour = 1", "p.toml:2:3: colour: unknown key; the keys are format, base,"),
-        ("colour = 1\nformat = 2", "p.toml:3:1: format: this release reads format 1"),
+        ("colour = 1\nformat = 2", "p.toml:3:1: format: the file has format 2, and this release"),
+        ("format = '1'", "p.toml:2:1: format: expected a number without quotes"),
         ("size = '3 MiB'", "p.toml:2:1: size: 3145728 bytes given"),
         ("size = '16mb'", "p.toml:2:1: size: '16mb' needs a unit"),
         ("size = '8 GiB'", "p.toml:2:1: size: no part has 8589934592 bytes"),

@@ -1,5 +1,7 @@
-use xspi_files::{decode_text, parse_frequency, parse_time, quote, read_text};
-use xspi_flash::{Frequency, Time};
+use xspi_files::{
+    decode_text, find_rules, parse_corner, parse_frequency, parse_time, quote, read_text,
+};
+use xspi_flash::{Corner, Frequency, Rule, Time};
 
 use crate::{as_saved, message, scratch};
 
@@ -36,9 +38,17 @@ fn quantities_are_exact() {
         ("0.5ps", "not a whole number of picoseconds"),
         ("99999999s", "too large"),
     ] {
-        assert!(parse_time(text).unwrap_err().contains(cause), "{text}");
+        assert!(parse_time(text).unwrap_err().to_string().contains(cause), "{text}");
     }
-    assert_eq!(parse_frequency("0 MHz").unwrap_err(), "a frequency must be above zero");
+    assert_eq!(parse_frequency("0 MHz").unwrap_err().to_string(), "a frequency must be above zero");
+}
+
+#[test]
+fn corners_and_rules_are_found_in_any_case() {
+    assert_eq!(parse_corner(" MAX"), Ok(Corner::Max));
+    assert!(parse_corner("slow").unwrap_err().to_string().starts_with("unknown corner 'slow'"));
+    assert_eq!(find_rules("CS-h*"), Ok(vec![Rule::CsHold, Rule::CsHigh]));
+    assert!(find_rules("cs").unwrap_err().to_string().starts_with("'cs' matches no rule"));
 }
 
 #[test]

@@ -3,13 +3,15 @@
 mod ledger;
 mod outcome;
 mod registry;
+mod rng;
 mod run;
 mod setup;
 
 pub use outcome::Outcome;
 pub(crate) use outcome::{Detail, Ending, Flow};
 pub use registry::{Point, Registry, Test};
-pub use run::{Rng, Run, Waiver};
-pub(crate) use setup::{Operations, corner_name, load_images};
-pub use setup::{Setup, find_part, parse_corner, rules_matching};
+pub use rng::Rng;
+pub use run::{Run, Waiver};
+pub(crate) use setup::{Operations, corner_name};
+pub use setup::{Setup, rules_matching};
 pub use xspi_files::Segment;

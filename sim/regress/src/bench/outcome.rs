@@ -67,14 +67,14 @@ pub(crate) enum Ending {
 }
 
 /// The verdict and figures of one run. It prints as a failure does on the command line.
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug)]
 pub struct Outcome {
     pub(crate) record: Record,
     pub(crate) detail: Detail,
 }
 
 impl Outcome {
-    /// Whether the run passed.
+    /// Whether the test returned `Ok`, and every error was waived or expected.
     pub fn passed(&self) -> bool {
         self.record.passed()
     }

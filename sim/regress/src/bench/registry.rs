@@ -74,7 +74,7 @@ impl Test {
         Self { needs_image: true, ..self }
     }
 
-    /// The name.
+    /// The name that filters match and results show.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -173,7 +173,7 @@ impl Registry {
         self
     }
 
-    /// Adds a test.
+    /// Adds a test, whose name must be new.
     pub fn add(&mut self, test: Test) -> &mut Self {
         self.tests.push(test);
         self

@@ -14,11 +14,8 @@ use xspi_flash::{Config, Corner, Device, Event, Part, Rule, Time, Transfer, Viol
 use xspi_kernel::{Board, Observer, WaveOptions};
 
 use super::ledger::Ledger;
-use super::{Detail, Operations, Outcome, Segment, Setup, rules_matching};
+use super::{Detail, Operations, Outcome, Rng, Segment, Setup, rules_matching};
 use crate::results::{Record, TransferRow};
-
-/// The generator behind [`Run::rng`]. Its output is the same in every version.
-pub type Rng = rand_pcg::Pcg64;
 
 /// How many transfers, up to the failure, a report shows.
 const LAST_TRANSFERS: usize = 12;
@@ -143,13 +140,7 @@ impl Run {
     /// Give each agent its own, so that a change to one leaves the others' choices alone. Asking
     /// for a name again starts its stream again.
     pub fn rng(&self, name: &str) -> Rng {
-        // 128-bit FNV-1a. The seed goes first, so that the rest spreads it over every bit.
-        const OFFSET: u128 = 0x6c62_272e_07bb_0142_62b8_2175_6295_c58d;
-        const PRIME: u128 = 0x0000_0000_0100_0000_0000_0000_0000_013b;
-        let names = [&self.0.test, self.part().name(), name].map(|text| text.bytes().chain([0]));
-        let bytes = self.seed().to_le_bytes().into_iter().chain(names.into_iter().flatten());
-        let hash = bytes.fold(OFFSET, |hash, byte| (hash ^ u128::from(byte)).wrapping_mul(PRIME));
-        Rng::new(hash, hash.rotate_left(64))
+        Rng::of_names(self.seed(), [&self.0.test, self.part().name(), name])
     }
 
     /// Notes the simulated time and the count of clocks so far.

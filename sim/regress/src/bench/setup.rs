@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use anyhow::{Error, Result, bail, ensure};
+use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
-use wildmatch::WildMatch;
-use xspi_files::{ImageSource, Segment};
-use xspi_flash::{Address, Corner, Part, Rule};
+use xspi_files::Segment;
+use xspi_flash::{Corner, Part, Rule};
 use xspi_kernel::WaveOptions;
 
 /// Where a random test's operations come from.
@@ -49,7 +48,7 @@ impl Setup {
         }
     }
 
-    /// Sets the seed.
+    /// Sets the seed, from which everything random in the run follows.
     #[must_use]
     pub fn seed(self, seed: u64) -> Self {
         Self { seed, ..self }
@@ -73,57 +72,23 @@ impl Setup {
         Self { image: image.into(), ..self }
     }
 
-    /// Asks for waves.
+    /// Has [`Run::board`](super::Run::board) write these waves.
     #[must_use]
     pub fn waves(self, waves: WaveOptions) -> Self {
         Self { waves: Some(waves), ..self }
     }
 }
 
-/// The rules that a glob waives. `expect` is never among them.
+/// The rules that `--allow` waives for a glob: those that match, but never `expect`. It fails if
+/// that leaves none.
 pub fn rules_matching(glob: &str) -> Result<Vec<Rule>> {
-    let pattern = WildMatch::new_case_insensitive(glob);
-    let mut rules: Vec<_> =
-        Rule::ALL.iter().copied().filter(|rule| pattern.matches(rule.name())).collect();
-    ensure!(!rules.is_empty(), "'{glob}' matches no rule; the command `rules` lists them");
+    let mut rules = xspi_files::find_rules(glob)?;
     rules.retain(|&rule| rule != Rule::Expect);
     ensure!(!rules.is_empty(), "the rule 'expect' cannot be waived");
     Ok(rules)
 }
 
-/// The part that a `--part` argument names: a name, an ordering code or a `.toml` file.
-pub fn find_part(name: &str) -> Result<Part> {
-    Ok(xspi_files::find_part(name)?)
-}
-
-/// Loads `--image` arguments for one part, in order of address. They may not overlap.
-pub(crate) fn load_images(arguments: &[String], part: &Part) -> Result<Vec<Segment>> {
-    let mut segments = Vec::new();
-    for argument in arguments {
-        let image = argument.parse::<ImageSource>().map_err(Error::msg)?.read(part)?;
-        segments.extend(image.into_segments().into_iter().map(|segment| (segment, argument)));
-    }
-    segments.sort_by_key(|(segment, _)| segment.address);
-    for ((low, first), (high, second)) in segments.iter().zip(segments.iter().skip(1)) {
-        let is_apart = low.bytes.len() <= (high.address - low.address) as usize;
-        ensure!(is_apart, "the images {first} and {second} overlap at {}", Address(high.address));
-    }
-    Ok(segments.into_iter().map(|(segment, _)| segment).collect())
-}
-
-/// Reads `min`, `typ` or `max`, in any letter case. It serves as a clap `value_parser`.
-pub fn parse_corner(text: &str) -> Result<Corner> {
-    let named = |&corner: &Corner| corner_name(corner).eq_ignore_ascii_case(text);
-    match [Corner::Min, Corner::Typ, Corner::Max].into_iter().find(named) {
-        Some(corner) => Ok(corner),
-        None => bail!("unknown corner '{text}'; the corners are min, typ and max"),
-    }
-}
-
-pub(crate) fn corner_name(corner: Corner) -> &'static str {
-    match corner {
-        Corner::Min => "min",
-        Corner::Typ => "typ",
-        Corner::Max => "max",
-    }
+/// A corner as `--corner` takes it.
+pub(crate) fn corner_name(corner: Corner) -> String {
+    format!("{corner:?}").to_lowercase()
 }

@@ -48,7 +48,7 @@ impl OutputArgs {
         let (test, part) = (name.to_owned(), setup.part.name().to_owned());
         let key = RunKey { test: test.clone(), part: part.clone(), seed: setup.seed };
         let settings = Settings {
-            corner: setup.corner.map(|corner| corner_name(corner).to_owned()),
+            corner: setup.corner.map(corner_name),
             allow: setup.allowed.iter().map(ToString::to_string).collect(),
             ..Settings::default()
         };

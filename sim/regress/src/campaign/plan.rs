@@ -5,9 +5,10 @@ use std::path::Path;
 
 use anyhow::{Context, Result, bail, ensure};
 use wildmatch::WildMatch;
+use xspi_files::find_part;
 use xspi_flash::Part;
 
-use crate::bench::{Operations, Registry, Test, corner_name, find_part};
+use crate::bench::{Operations, Registry, Test, corner_name};
 use crate::cli::RunArgs;
 use crate::report::{note, say};
 use crate::results::{
@@ -37,7 +38,7 @@ impl Plan {
             shard: args.shard,
             rerun: args.rerun.is_some(),
             settings: Settings {
-                corner: args.corner.map(|corner| corner_name(corner).to_owned()),
+                corner: args.corner.map(corner_name),
                 allow: args.allow.clone(),
                 image: args.image.clone(),
                 replay: args.replay.clone(),

@@ -5,14 +5,14 @@ use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum, value_parser};
+use xspi_files::{parse_corner, parse_time};
 use xspi_flash::{Corner, Time};
 
-use crate::bench::parse_corner;
 use crate::results::Shard;
 
 /// The options of `run`.
 #[derive(Debug, Args)]
-pub struct RunArgs {
+pub(crate) struct RunArgs {
     /// Tests to run: globs on the whole name, over all suites
     #[arg(value_name = "FILTER")]
     pub(crate) filters: Vec<String>,
@@ -114,7 +114,7 @@ pub(crate) enum Format {
 
 /// The options of `merge`.
 #[derive(Debug, Args)]
-pub struct MergeArgs {
+pub(crate) struct MergeArgs {
     /// The --out folder of each shard
     #[arg(value_name = "DIR", required = true)]
     pub(crate) shards: Vec<PathBuf>,
@@ -145,7 +145,7 @@ fn parse_timeout(text: &str) -> Result<Duration> {
 }
 
 fn parse_window(text: &str) -> Result<Time> {
-    let time = xspi_files::parse_time(text).map_err(anyhow::Error::msg)?;
+    let time = parse_time(text)?;
     ensure!(time != Time::ZERO, "a window of no time holds no waves");
     Ok(time)
 }

@@ -1,17 +1,16 @@
 //! The commands `parts` and `rules`.
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::Args;
 use serde_json::json;
-use wildmatch::WildMatch;
-use xspi_flash::{Part, Rule};
+use xspi_files::{find_part, find_rules};
+use xspi_flash::Part;
 
-use crate::bench::find_part;
 use crate::report::say;
 
 /// The options of `parts`.
 #[derive(Debug, Args)]
-pub struct PartsArgs {
+pub(super) struct PartsArgs {
     /// The part to describe: a name, an ordering code or a .toml file
     part: Option<String>,
     /// Print one JSON object a line
@@ -21,7 +20,7 @@ pub struct PartsArgs {
 
 /// The options of `rules`.
 #[derive(Debug, Args)]
-pub struct RulesArgs {
+pub(super) struct RulesArgs {
     /// The rule to describe, or a glob
     rule: Option<String>,
     /// Print one JSON object a line
@@ -106,10 +105,7 @@ fn describe(part: &Part) {
 
 impl RulesArgs {
     pub(super) fn print(&self) -> Result<()> {
-        let glob = self.rule.as_deref().unwrap_or("*");
-        let pattern = WildMatch::new_case_insensitive(glob);
-        let rules: Vec<_> = Rule::ALL.iter().filter(|rule| pattern.matches(rule.name())).collect();
-        ensure!(!rules.is_empty(), "'{glob}' matches no rule; `rules` alone lists them");
+        let rules = find_rules(self.rule.as_deref().unwrap_or("*"))?;
         for rule in &rules {
             let (severity, summary) = (rule.severity().to_string(), rule.summary());
             if self.json {

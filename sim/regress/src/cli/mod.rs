@@ -6,18 +6,22 @@ mod lists;
 use std::process::ExitCode;
 
 use anyhow::Result;
-use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
+use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-pub(crate) use args::{Format, Waves};
-pub use args::{MergeArgs, OutputArgs, RunArgs};
-pub use lists::{PartsArgs, RulesArgs};
+pub use args::OutputArgs;
+pub(crate) use args::{Format, MergeArgs, RunArgs, Waves};
+use lists::{PartsArgs, RulesArgs};
 
 use crate::{Registry, campaign, workers};
 
-/// The commands that every bench has. Flatten it into a larger command line, or call [`main`].
+/// The commands that every bench has: `run`, `merge`, `parts` and `rules`.
+///
+/// Flatten it into the subcommands of a larger clap 4 command line, or call [`main`].
+#[derive(Debug)]
+pub struct Command(Kind);
+
 #[derive(Debug, Subcommand)]
-#[non_exhaustive]
-pub enum Command {
+enum Kind {
     /// Run a suite, or the tests named, on every part they apply to
     Run(Box<RunArgs>),
     /// Join the results of several shards
@@ -34,13 +38,37 @@ impl Command {
     /// `run` starts its workers as this program with the same arguments, so they must lead here
     /// again, with the same registry.
     pub fn execute(&self, registry: &Registry) -> ExitCode {
-        match self {
-            Self::Run(_) if workers::is_worker() => exit(workers::serve(registry).map(|()| true)),
-            Self::Run(args) => campaign::run(registry, args).unwrap_or_else(|e| exit(Err(e))),
-            Self::Merge(args) => exit(campaign::merge(args)),
-            Self::Parts(args) => exit(args.print().map(|()| true)),
-            Self::Rules(args) => exit(args.print().map(|()| true)),
+        match &self.0 {
+            Kind::Run(_) if workers::is_worker() => exit(workers::serve(registry).map(|()| true)),
+            Kind::Run(args) => campaign::run(registry, args).unwrap_or_else(|e| exit(Err(e))),
+            Kind::Merge(args) => exit(campaign::merge(args)),
+            Kind::Parts(args) => exit(args.print().map(|()| true)),
+            Kind::Rules(args) => exit(args.print().map(|()| true)),
         }
+    }
+}
+
+impl FromArgMatches for Command {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        Kind::from_arg_matches(matches).map(Self)
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        self.0.update_from_arg_matches(matches)
+    }
+}
+
+impl Subcommand for Command {
+    fn augment_subcommands(command: clap::Command) -> clap::Command {
+        Kind::augment_subcommands(command)
+    }
+
+    fn augment_subcommands_for_update(command: clap::Command) -> clap::Command {
+        Kind::augment_subcommands_for_update(command)
+    }
+
+    fn has_subcommand(name: &str) -> bool {
+        Kind::has_subcommand(name)
     }
 }
 

@@ -35,12 +35,13 @@ pub(crate) fn try_say(line: impl Display) -> io::Result<()> {
     writeln!(io::stdout(), "{line}")
 }
 
-/// Prints a line of progress.
-pub(crate) fn note(line: impl Display) {
+/// Prints a line of progress on standard error, in one piece, and never panics.
+pub fn note(line: impl Display) {
     let _ = io::stderr().write_all(format!("{line}\n").as_bytes());
 }
 
-pub(crate) fn plural(count: u64, noun: &str) -> String {
+/// A count with its noun, as in `1 run` and `2 runs`.
+pub fn plural(count: u64, noun: impl Display) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 

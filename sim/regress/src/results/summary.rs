@@ -8,10 +8,11 @@ use std::str::FromStr;
 
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
+use xspi_files::{Image, parse_corner};
 use xspi_flash::Part;
 
 use super::{Count, Coverage, Group, Record, RunKey, cause_of};
-use crate::bench::{Detail, Flow, Registry, Setup, load_images, parse_corner};
+use crate::bench::{Detail, Flow, Registry, Setup};
 
 /// The version of `results.json`.
 pub(super) const FORMAT: u64 = 1;
@@ -51,7 +52,8 @@ impl Settings {
 
     /// Checks the settings against a part, and loads what they name.
     pub fn setup(&self, part: Part) -> Result<Setup> {
-        let image = load_images(&self.image, &part)?;
+        let sources: Result<Vec<_>, _> = self.image.iter().map(|image| image.parse()).collect();
+        let image = Image::read(&sources?, &part)?.into_segments();
         let corner = self.corner.as_deref().map(parse_corner).transpose()?;
         let setup = Setup::new(part).corner(corner).image(image);
         self.allow.iter().try_fold(setup, |setup, glob| setup.allow(glob))

@@ -6,9 +6,10 @@ use std::os::unix::process::parent_id;
 use std::sync::mpsc;
 
 use anyhow::{Context, Result};
+use xspi_files::find_part;
 
 use super::{Job, MARK, PARENT_VARIABLE, Reply};
-use crate::bench::{Outcome, Registry, Setup, find_part};
+use crate::bench::{Outcome, Registry, Setup};
 
 pub(crate) fn is_worker() -> bool {
     std::env::var(PARENT_VARIABLE).is_ok_and(|parent| parent == parent_id().to_string())
@@ -26,7 +27,7 @@ pub(crate) fn serve(registry: &Registry) -> Result<()> {
     let mut setups = HashMap::new();
     for line in lines {
         send(&match execute(registry, &mut setups, &serde_json::from_str(&line)?) {
-            Ok(outcome) => Reply::Done(Box::new(outcome)),
+            Ok(Outcome { record, detail }) => Reply::Done(Box::new((record, detail))),
             Err(error) => Reply::Refused(format!("{error:#}")),
         })?;
     }

@@ -13,6 +13,9 @@ pub(crate) use child::{is_worker, serve};
 pub(crate) use job::{Executor, Job, WaveJob};
 pub(crate) use pool::{Pool, Signals};
 
+use crate::bench::Detail;
+use crate::results::Record;
+
 /// Holds the parent's process ID, so that a program which a test starts is not taken for a worker.
 const PARENT_VARIABLE: &str = "XSPI_REGRESS_PARENT";
 
@@ -22,7 +25,7 @@ const MARK: &str = "\u{1e}xspi-regress\u{1e}";
 enum Reply {
     /// The worker has got as far as reading jobs.
     Ready,
-    Done(Box<crate::Outcome>),
+    Done(Box<(Record, Detail)>),
     /// The job cannot be started, through no fault of the design.
     Refused(String),
 }

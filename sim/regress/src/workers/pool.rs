@@ -147,11 +147,12 @@ impl Pool {
                 Ok(None)
             }
             Some(Reply::Refused(reason)) => bail!("{reason}"),
-            Some(Reply::Done(mut outcome)) => {
+            Some(Reply::Done(done)) => {
+                let (record, mut detail) = *done;
                 let Busy { process, ticket, .. } = self.busy.swap_remove(index);
-                outcome.detail.output = process.take_output();
+                detail.output = process.take_output();
                 self.idle.push(process);
-                Ok(Some((ticket, *outcome)))
+                Ok(Some((ticket, Outcome { record, detail })))
             }
             None => {
                 let busy = self.busy.swap_remove(index);

@@ -1,5 +1,6 @@
 //! What a test can do with its `Run`, in this process.
 
+use rand::RngCore;
 use xspi_flash::{Event, Part, Rule, Time, Transfer, Violation};
 use xspi_regress::{Context, Outcome, Result, Run, Setup, Test};
 
@@ -84,7 +85,8 @@ fn the_first_error_is_the_cause_and_a_returned_one_keeps_its_rule_and_context() 
 #[test]
 fn a_random_stream_follows_from_seed_part_and_name() {
     let stream = |setup, name| Run::new(setup).rng(name);
-    assert_eq!(stream(setup(), "a"), stream(setup(), "a"));
+    // Users keep seeds. This is PCG XSL RR 128/64 from the FNV-1a hash, worked out apart from Rust.
+    assert_eq!(stream(setup(), "a").next_u64(), 0xF66E_C587_557D_8BD9);
     assert_ne!(stream(setup(), "a"), stream(setup(), "b"));
     assert_ne!(stream(setup(), "a"), stream(setup().seed(2), "a"));
     assert_ne!(stream(setup(), "a"), stream(Setup::new(Part::named("IS25WX256").unwrap()), "a"));
