@@ -59,6 +59,7 @@ mod nor;
 mod part;
 mod pins;
 mod rule;
+mod sfdp;
 mod snapshot;
 mod spi;
 mod units;

@@ -8,8 +8,9 @@ pub(crate) use sheet::parts;
 use sheet::{ABE, ABSD, AUTOBOOT, BP, BURST, E_ERR, EXTENDED, FUNCTION, P_ERR, PROT_E, QE};
 use sheet::{RESET_PIN, SRWD, STATUS};
 
-use crate::nor::{BLOCK, Boot, Field, Guard, Order, Outcome, Registers, SECTOR, Sheet, State};
-use crate::nor::{Target, Vendor, both, end_of, overlap};
+use crate::mech::{both, end_of, overlap};
+use crate::nor::{BLOCK, Boot, Field, Guard, Outcome, Registers, Request, SECTOR, Sheet, State};
+use crate::nor::{Target, Vendor};
 use crate::spi::Io3;
 use crate::{Operation, Part};
 
@@ -117,7 +118,7 @@ impl Vendor for Issi {
                 both(registers.bit(SRWD), state.write_protect),
                 "SRWD is 1 and WP# is low (IS25LP/WP, Table 7.1)",
             ),
-            Target::Own(Order { op: Op::Unlock, address, .. }) => Guard::when(
+            Target::Own(Request { op: Op::Unlock, address, .. }) => Guard::when(
                 self.unlocked.map(|open| open.is_some_and(|open| open != address & !(SECTOR - 1))),
                 "another sector is still unlocked (IS25LP/WP, section 8.42)",
             ),
@@ -137,12 +138,12 @@ impl Vendor for Issi {
         }
     }
 
-    fn perform(&mut self, registers: &mut Registers, order: Order<Op>, sure: bool) {
-        match order.op {
+    fn perform(&mut self, registers: &mut Registers, request: Request<Op>, sure: bool) {
+        match request.op {
             Op::ClearErrors => {
                 [PROT_E, P_ERR, E_ERR].into_iter().for_each(|it| registers.set(it, false))
             }
-            Op::Unlock => self.unlocked = sure.then_some(Some(order.address & !(SECTOR - 1))),
+            Op::Unlock => self.unlocked = sure.then_some(Some(request.address & !(SECTOR - 1))),
             Op::Lock => self.unlocked = Some(None),
         }
     }

@@ -3,7 +3,8 @@
 use super::{Issi, Op};
 use crate::mech::Limit;
 use crate::nor::{Action, Allowed, BLOCK, Command, Field, Otp, Register, SECTOR, Sheet, Sources};
-use crate::nor::{Suspend, Takes, Waits, pack, sfdp_image};
+use crate::nor::{Suspend, Takes, Waits};
+use crate::sfdp::{image, pack};
 use crate::spi::{Ac, Clock, Hold, Window};
 use crate::{Family, Frequency, Part, Time};
 
@@ -260,7 +261,7 @@ pub(super) fn sfdp(part: &Part) -> Vec<u8> {
     let program_times = pack(&[(4, 0b0010), (4, 8), (6, 0b11000), (5, 0b0111), (5, 0b0010), (5, chip_erase), (2, 1), (1, 1)]);
     let suspend = pack(&[(4, 0b1100), (4, 0b1110), (1, 1), (4, 0b0110), (5, 0b01100), (2, 2), (4, 0b0110), (5, 0b01100), (2, 2)]);
     let power_down = pack(&[(8, 0xF7), (5, wake), (2, 1), (8, 0xAB), (8, 0xB9)]);
-    sfdp_image(&[
+    image(&[
         (0x00, &[0x5044_4653, 0xFF00_0106, 0x1001_0600, 0xFF00_0030]),
         (0x30, &[
             0xFFF9_20E5, part.size * 8 - 1, 0x6B08_EB44, 0xBB80_3B08,

@@ -1,7 +1,7 @@
 //! The command set (Table 8.1).
 
 use super::latency::Column;
-use super::settings::Bank;
+use super::settings::Storage;
 use crate::Width;
 
 const S1: Width = Width::sdr(1);
@@ -80,8 +80,8 @@ pub(super) static COMMANDS: &[Command] = &[
     Command::read(0xCD, "DATA LEARNING PATTERN READ", Source::Pattern).widths(S1, D8).dummy(16, 16),
 ];
 
-const VOLATILE: Source = Source::Setting(Bank::Volatile);
-const NONVOLATILE: Source = Source::Setting(Bank::Nonvolatile);
+const VOLATILE: Source = Source::Setting(Storage::Volatile);
+const NONVOLATILE: Source = Source::Setting(Storage::Nonvolatile);
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Command {
@@ -139,7 +139,7 @@ pub(super) enum Source {
     Pattern,
     Status,
     Flags,
-    Setting(Bank),
+    Setting(Storage),
     Management,
     Mode,
     Password,

@@ -4,11 +4,11 @@ use super::settings::{CHECKS, ERR_ON_DETECTION, ERR_PIN_OFF, Settings};
 use crate::mech::{Check, ECC_UNIT};
 
 // Volatile register addresses (Table 6.6).
-const ERRORS: u8 = 0x0C;
+const ERROR_REGISTER: u8 = 0x0C;
 /// The first of four bytes, low byte first.
 const TRAP: u8 = 0x0D;
 
-// Bits of `ERRORS`.
+// Bits of `ERROR_REGISTER`.
 const CRC_ERROR: u8 = 0x01;
 const PARITY_ERROR: u8 = 0x02;
 const TWO_BIT_ERROR: u8 = 0x04;
@@ -47,7 +47,7 @@ impl ErrorLog {
 
     /// The volatile register byte at `address`, if it is one of these.
     pub fn read(&self, address: u8) -> Option<u8> {
-        if address == ERRORS {
+        if address == ERROR_REGISTER {
             return Some(self.flags);
         }
         let trap = self.trap.unwrap_or(0).to_le_bytes();
@@ -57,7 +57,7 @@ impl ErrorLog {
 
 /// Why a checked program is aborted.
 pub(super) struct Corrupt {
-    /// The bit of `ERRORS` that it sets.
+    /// The bit of `ERROR_REGISTER` that it sets.
     pub flag: u8,
     pub cause: String,
 }

@@ -10,7 +10,7 @@ use super::protection::LOCK_SECTOR;
 use super::read::{ERASE_SUSPENDED, PROGRAM_SUSPENDED};
 use super::registers::Store;
 use super::spec::{PAGE, Times};
-use crate::mech::{Array, BusyTime, Change, Limit, Progress};
+use crate::mech::{Array, BusyTime, Change, Limit, Progress, block_at};
 use crate::model::Core;
 use crate::spi::Recovery;
 use crate::{Address, Operation, Rule, Time};
@@ -118,7 +118,7 @@ impl Job {
     /// What holds no valid data while it is suspended: its page, or its whole sector.
     pub fn unreadable(&self, sector: u32) -> Range<u32> {
         let size = if matches!(self.work, Work::Program(_)) { PAGE } else { sector };
-        self.address().map_or(0..0, |address| address / size * size..(address / size + 1) * size)
+        self.address().map_or(0..0, |address| block_at(address, size))
     }
 }
 
@@ -192,8 +192,7 @@ impl Flash {
     pub fn distrust(&mut self, core: &mut Core, job: &Job) {
         if let Work::Program(change) = &job.work {
             // The bits that it has been taken to clear are in doubt as well.
-            let page = change.span().start / PAGE * PAGE;
-            return core.array.blur(&Change::Erase(page..page + PAGE));
+            return core.array.blur(&Change::Erase(block_at(change.span().start, PAGE)));
         }
         self.conclude(core, job, Ending::Unknown);
     }

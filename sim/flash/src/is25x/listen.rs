@@ -10,7 +10,7 @@ use super::ordering::Variant;
 use super::protection::{PASSWORD_MODE, STATUS_STORED};
 use super::read::{ERASE_SUSPENDED, FOUR_BYTE, PROGRAM_SUSPENDED, READY, WIP};
 use super::settings::{
-    ADDRESSING, Bank, CHECKS, CRC_OFF, DUMMY, EXTENDED_SPI, IO_MODE, OFF, ON, WRAP, XIP,
+    ADDRESSING, CHECKS, CRC_OFF, DUMMY, EXTENDED_SPI, IO_MODE, OFF, ON, Storage, WRAP, XIP,
 };
 use crate::mech::{Bits, Change};
 use crate::model::Core;
@@ -379,11 +379,11 @@ impl Flash {
         let (address, protection) = (self.frame.address, &mut self.protection);
         let sector = protection.index(address);
         let register = match source {
-            Source::Setting(bank) if !bank.allows(address as u8, seen) => None,
-            Source::Setting(Bank::Nonvolatile) => self.nonvolatile.get_mut(address as u8),
+            Source::Setting(storage) if !storage.allows(address as u8, seen) => None,
+            Source::Setting(Storage::Nonvolatile) => self.nonvolatile.get_mut(address as u8),
             // The protocol is known from this very transfer.
-            Source::Setting(Bank::Volatile) if address as u8 == IO_MODE => None,
-            Source::Setting(Bank::Volatile) => self.volatile.get_mut(address as u8),
+            Source::Setting(Storage::Volatile) if address as u8 == IO_MODE => None,
+            Source::Setting(Storage::Volatile) => self.volatile.get_mut(address as u8),
             Source::Management => Some(&mut protection.management),
             Source::Mode if index == 0 => Some(&mut protection.mode),
             Source::Password if protection.mode.is_set(PASSWORD_MODE) => {

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::mech::Bits;
+use crate::mech::{Bits, either, end_of, is_low, overlap};
 use crate::{RestoreError, Snapshot};
 
 /// The bytes that one lock bit covers, whatever the sector size.
@@ -92,8 +92,7 @@ impl Protection {
             }
             _ => sectors,
         };
-        let bytes = count * self.sector;
-        if status & BOTTOM == 0 { self.size - bytes..self.size } else { 0..bytes }
+        end_of(self.size, count * self.sector, status & BOTTOM != 0)
     }
 
     /// Whether the block protect bits cover any of `range`, if that is known.
@@ -105,11 +104,10 @@ impl Protection {
     /// Whether either lock bit of the sector at `address` is set, if that is known.
     pub fn locks(&self, address: u32) -> Option<bool> {
         let index = self.index(address);
-        let stored = self.nonvolatile_locks[index].bit(0xFF).map(|open| !open);
-        match (stored, self.volatile_locks[index].bit(WRITE_LOCK)) {
-            (Some(true), _) | (_, Some(true)) => Some(true),
-            (stored, volatile) => stored.and(volatile),
-        }
+        either(
+            is_low(self.nonvolatile_locks[index], 0xFF),
+            self.volatile_locks[index].bit(WRITE_LOCK),
+        )
     }
 
     pub fn save(&self, snapshot: &mut Snapshot) {
@@ -136,8 +134,4 @@ impl Protection {
         self.nonvolatile_locks = locks.iter().copied().map(Bits::known).collect();
         Ok(())
     }
-}
-
-fn overlap(a: &Range<u32>, b: &Range<u32>) -> bool {
-    a.start.max(b.start) < a.end.min(b.end)
 }

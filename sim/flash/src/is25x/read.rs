@@ -5,7 +5,7 @@ use super::commands::{Action, Source};
 use super::jobs::Job;
 use super::ordering::Variant;
 use super::protection::{PASSWORD_MODE, STATUS_STORED};
-use super::settings::{Bank, CHECKS, ECC_OFF};
+use super::settings::{CHECKS, ECC_OFF, Storage};
 use crate::mech::{Bits, ECC_UNIT, Pin};
 use crate::model::Core;
 use crate::{Address, Level, Rule, Time};
@@ -54,8 +54,8 @@ impl Flash {
                 Bits::known(stored | if self.shows_busy(core, now) { WIP } else { 0 })
             }
             Source::Flags => Bits::known(self.flags(core, now)),
-            Source::Setting(Bank::Volatile) => self.volatile_register(address as u8),
-            Source::Setting(Bank::Nonvolatile) => self.nonvolatile.get(address as u8),
+            Source::Setting(Storage::Volatile) => self.volatile_register(address as u8),
+            Source::Setting(Storage::Nonvolatile) => self.nonvolatile.get(address as u8),
             Source::Management => protection.management,
             Source::Mode if index.is_multiple_of(2) => protection.mode,
             Source::Password if protection.mode.value & PASSWORD_MODE != 0 => {

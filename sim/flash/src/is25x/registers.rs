@@ -7,9 +7,9 @@ use super::protection::{
     LOCK_DOWN, LOCKS_ERASABLE, LOCKS_WRITABLE, PASSWORD_MODE, PLAIN_MODE, PMR_RESERVED,
     PMR_WRITABLE, SRWD, STATUS_STORED, STATUS_WRITABLE, THAWED, WRITE_LOCK,
 };
-use super::settings::{ADDRESSING, Bank, DUMMY, IO_MODE};
+use super::settings::{ADDRESSING, DUMMY, IO_MODE, Storage};
 use super::write::{Outcome, Rejection};
-use crate::mech::Bits;
+use crate::mech::{Bits, is_low};
 use crate::model::Core;
 use crate::{Rule, Time};
 
@@ -33,11 +33,6 @@ fn locked(source: &'static str, cause: &str) -> Rejection {
     Rejection::new(Rule::Protected, source, cause)
 }
 
-/// Whether the bit of `mask` is 0, if that is known.
-fn is_zero(bits: Bits, mask: u8) -> Option<bool> {
-    bits.bit(mask).map(|set| !set)
-}
-
 impl Flash {
     /// `data` has the length that the command table gives the register.
     pub fn write_register(
@@ -56,11 +51,11 @@ impl Flash {
             Register::Management => self.write_management(value)?,
             Register::Mode => self.write_mode(value, bytes[1])?,
             Register::Nonvolatile => {
-                check_setting(Bank::Nonvolatile, address as u8, value)?;
+                check_setting(Storage::Nonvolatile, address as u8, value)?;
                 Store::Setting { address: address as u8, value }
             }
             Register::Password => {
-                if self.bars(is_zero(self.protection.mode, PASSWORD_MODE)) {
+                if self.bars(is_low(self.protection.mode, PASSWORD_MODE)) {
                     let cause = "the password cannot change in password mode";
                     return Err(locked("Table 6.11", cause).flagged(PROGRAM_ERROR));
                 }
@@ -89,7 +84,7 @@ impl Flash {
     }
 
     fn write_status(&mut self, value: u8, write_protect: bool) -> Result<Store, Rejection> {
-        if self.bars(is_zero(self.protection.management, STATUS_WRITABLE)) {
+        if self.bars(is_low(self.protection.management, STATUS_WRITABLE)) {
             let cause = "bit 4 of the protection management register locks the status register";
             return Err(locked("Table 6.16", cause));
         }
@@ -100,7 +95,7 @@ impl Flash {
     }
 
     fn write_management(&mut self, value: u8) -> Result<Store, Rejection> {
-        if self.bars(is_zero(self.protection.management, PMR_WRITABLE)) {
+        if self.bars(is_low(self.protection.management, PMR_WRITABLE)) {
             let cause = "bit 2 of the protection management register locks it";
             return Err(locked("Table 6.17", cause).flagged(PROGRAM_ERROR).keeping_latch());
         }
@@ -125,7 +120,7 @@ impl Flash {
                 return Err(rejection.flagged(PROGRAM_ERROR));
             }
         };
-        if self.bars(is_zero(self.protection.mode, other)) {
+        if self.bars(is_low(self.protection.mode, other)) {
             let cause = "the other protection mode has been chosen for good";
             return Err(locked("Table 6.11", cause).flagged(PROGRAM_ERROR));
         }
@@ -134,10 +129,10 @@ impl Flash {
 
     /// Refuses to change the non-volatile locks if they are frozen or this management bit is 0.
     fn guard_locks(&mut self, bit: u8) -> Outcome {
-        if self.bars(is_zero(self.protection.freeze, THAWED)) {
+        if self.bars(is_low(self.protection.freeze, THAWED)) {
             return Err(locked("Table 6.12", "the global freeze bit guards the lock bits"));
         }
-        if self.bars(is_zero(self.protection.management, bit)) {
+        if self.bars(is_low(self.protection.management, bit)) {
             let number = bit.ilog2();
             let cause = format!("bit {number} of the protection management register forbids it");
             return Err(locked("Table 6.16", &cause));
@@ -149,12 +144,12 @@ impl Flash {
     /// choice: after the I/O mode it sets the dummy count if it can, as Linux expects.
     fn write_volatile(&mut self, core: &mut Core, address: u8, bytes: [u8; 8]) -> Outcome {
         let [value, next, ..] = bytes;
-        check_setting(Bank::Volatile, address, value)?;
+        check_setting(Storage::Volatile, address, value)?;
         if matches!(address, ADDRESSING | IO_MODE) {
             self.leave_address_guess(core);
         }
         self.volatile.set(address, value);
-        if address == IO_MODE && Bank::Volatile.allows(DUMMY, next) {
+        if address == IO_MODE && Storage::Volatile.allows(DUMMY, next) {
             self.volatile.set(DUMMY, next);
         }
         self.latch.set(WEL, false);
@@ -183,7 +178,7 @@ impl Flash {
     /// UNLOCK PASSWORD.
     pub fn unlock(&mut self, sent: &[u8]) -> Outcome {
         let protection = &mut self.protection;
-        let Some(true) = is_zero(protection.mode, PASSWORD_MODE) else {
+        let Some(true) = is_low(protection.mode, PASSWORD_MODE) else {
             if !protection.mode.is_set(PASSWORD_MODE) {
                 protection.freeze.forget(THAWED);
             }
@@ -226,14 +221,14 @@ impl Flash {
     }
 }
 
-fn check_setting(bank: Bank, address: u8, value: u8) -> Outcome {
-    if bank.allows(address, value) {
+fn check_setting(storage: Storage, address: u8, value: u8) -> Outcome {
+    if storage.allows(address, value) {
         return Ok(());
     }
-    let cause = if Bank::has(address) {
+    let cause = if Storage::has(address) {
         format!("{value:02X}h is a reserved setting of register {address:02X}h")
     } else {
         format!("register {address:02X}h is reserved or read-only")
     };
-    Err(Rejection::new(Rule::ReservedValue, bank.table(), cause).flagged(0))
+    Err(Rejection::new(Rule::ReservedValue, storage.table(), cause).flagged(0))
 }

@@ -33,14 +33,14 @@ const DEFAULT_DUMMY: u8 = 0x1F;
 const DEFAULTS: [u8; COUNT] =
     [0xFF, DEFAULT_DUMMY, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0xFF, 0x55, 0xFF];
 
-/// Which of the two registers.
+/// Which of the two configuration registers.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Bank {
+pub(super) enum Storage {
     Volatile,
     Nonvolatile,
 }
 
-impl Bank {
+impl Storage {
     pub fn table(self) -> &'static str {
         if self == Self::Volatile { "Table 6.6" } else { "Table 6.5" }
     }
@@ -77,7 +77,7 @@ impl Settings {
     /// A non-volatile register from its bytes, unless it could never hold them.
     pub fn from_bytes(bytes: [u8; COUNT]) -> Option<Self> {
         let possible = |(address, &value): (u8, &u8)| {
-            value == DEFAULTS[usize::from(address)] || Bank::Nonvolatile.allows(address, value)
+            value == DEFAULTS[usize::from(address)] || Storage::Nonvolatile.allows(address, value)
         };
         (0..).zip(&bytes).all(possible).then(|| Self(bytes.map(Bits::known)))
     }

@@ -4,6 +4,7 @@
 use super::latency::Column;
 use super::spec::Octal;
 use crate::mech::BusyTime;
+use crate::sfdp::image;
 use crate::{Frequency, Time};
 
 /// Reads wrap here (section 8.5).
@@ -19,14 +20,14 @@ pub(super) fn table(spec: &Octal, size: u32) -> Vec<u8> {
         // The way into octal DDR: 06h, then 81h 000000h E7h.
         (0x0A, 0, 0xD0, &[0x0106_0000, 0, 0x0581_0000, 0x00E7_0000, 0, 0, 0, 0]),
     ];
-    let mut bytes = b"SFDP\x09\x01\x03\xFF".to_vec();
+    let mut headers = vec![u32::from_le_bytes(*b"SFDP"), 0xFF03_0109];
     for (id, minor, address, words) in tables {
-        bytes.extend([id, minor, 1, words.len() as u8, address, 0, 0, 0xFF]);
+        let header = u32::from_le_bytes([id, minor, 1, words.len() as u8]);
+        headers.extend([header, 0xFF00_0000 | u32::from(address)]);
     }
-    for (_, _, address, words) in tables {
-        bytes.resize(address.into(), 0xFF);
-        bytes.extend(words.iter().flat_map(|word| word.to_le_bytes()));
-    }
+    let mut layout = vec![(0, &headers[..])];
+    layout.extend(tables.map(|(_, _, address, words)| (address.into(), words)));
+    let mut bytes = image(&layout);
     bytes.resize(LENGTH, 0xFF);
     bytes
 }

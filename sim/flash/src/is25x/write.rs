@@ -9,7 +9,7 @@ use super::jobs::Work;
 use super::protection::LOCK_SECTOR;
 use super::settings::{ADDRESSING, CHECKS, ECC_OFF, OFF, ON};
 use super::spec::PAGE;
-use crate::mech::{Array, Change, Limit, Unit};
+use crate::mech::{Array, Change, Limit, Unit, block_at, is_low, page_program};
 use crate::model::Core;
 use crate::{Address, Rule, Time};
 
@@ -141,7 +141,7 @@ impl Flash {
         } else {
             sent
         };
-        let change = page_change(address, data);
+        let change = page_program(address, data, PAGE);
         if self.frame.guessed_address {
             self.doubts.job = true;
             self.begin_job(core, now, Work::Program(change));
@@ -234,7 +234,7 @@ impl Flash {
             self.lose_job(core, 0..0);
             return Ok(());
         }
-        if self.bars(self.otp.read(OTP_CONTROL).bit(0x01).map(|open| !open)) {
+        if self.bars(is_low(self.otp.read(OTP_CONTROL), 0x01)) {
             let cause = "bit 0 of the control byte has locked the OTP array";
             let rejection = Rejection::new(Rule::Protected, "Table 8.15", cause);
             return Err(rejection.flagged(PROGRAM_ERROR).keeping_latch());
@@ -262,8 +262,7 @@ impl Flash {
             Block::Sector => self.spec.variant.sector(),
             Block::Chip => return self.erase_chip(core, now),
         };
-        let start = self.frame.address % core.array.size() / size * size;
-        let range = start..start + size;
+        let range = block_at(self.frame.address % core.array.size(), size);
         self.guard(&range, ERASE_ERROR, "Table 8.12")?;
         self.begin_job(core, now, Work::Erase(block, range));
         Ok(())
@@ -291,17 +290,4 @@ fn odd_length(length: usize) -> Rejection {
     let cause =
         format!("{length} data byte(s) are sent; octal DDR moves two a clock, so pad with FFh");
     Rejection::new(Rule::DdrAlignment, "section 4", cause).keeping_latch()
-}
-
-/// The page buffer wraps, so only the last 256 bytes count.
-fn page_change(address: u32, data: &[u8]) -> Change {
-    let size = PAGE as usize;
-    let (page, excess) = (address & !(PAGE - 1), data.len().saturating_sub(size));
-    let offset = (address as usize + excess) % size;
-    let kept = &data[excess..];
-    let (head, tail) = kept.split_at(kept.len().min(size - offset));
-    let runs = [(page + offset as u32, head), (page, tail)].into_iter();
-    Change::Program(
-        runs.filter(|run| !run.1.is_empty()).map(|(at, run)| (at, run.to_vec())).collect(),
-    )
 }

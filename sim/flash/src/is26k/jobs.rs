@@ -4,11 +4,11 @@ use std::ops::Range;
 
 use super::chip::{Chip, Held};
 use super::commands::Task;
-use super::erase::{blocks, check_value};
+use super::examine::check_value;
 use super::parts::Suspension;
-use super::registers::{OPEN, Register, asp, config, interrupt, is_low, one_of, status};
-use super::sectors::LINE;
-use crate::mech::{Bits, BusyTime, Change, Progress};
+use super::registers::{OPEN, Register, asp, config, interrupt, one_of, status};
+use super::sectors::{LINE, blocks};
+use crate::mech::{Bits, BusyTime, Change, Progress, is_low};
 use crate::model::Core;
 use crate::{Address, Rule, Time};
 

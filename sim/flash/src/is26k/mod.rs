@@ -5,6 +5,7 @@ mod chip;
 mod commands;
 mod ecc;
 mod erase;
+mod examine;
 mod jobs;
 mod listen;
 mod parts;

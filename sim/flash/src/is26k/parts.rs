@@ -16,21 +16,12 @@ const TABLE_57: &str = "IS26KL/KS, Table 57";
 const TABLE_58: &str = "IS26KL/KS, Table 58";
 
 /// Table 4, from 5 clocks to 16.
+#[rustfmt::skip]
 const LATENCY_CLOCKS: [Frequency; 12] = {
     let mhz = Frequency::mhz;
     [
-        mhz(52),
-        mhz(62),
-        mhz(72),
-        mhz(83),
-        mhz(93),
-        mhz(104),
-        mhz(114),
-        mhz(125),
-        mhz(135),
-        mhz(145),
-        mhz(156),
-        mhz(166),
+        mhz(52), mhz(62), mhz(72), mhz(83), mhz(93), mhz(104),
+        mhz(114), mhz(125), mhz(135), mhz(145), mhz(156), mhz(166),
     ]
 };
 

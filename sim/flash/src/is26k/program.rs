@@ -5,10 +5,10 @@ use std::ops::Range;
 use super::chip::{Chip, Held, SSR_NUMBER, SSR_SIZE};
 use super::commands::{Action, CONFIRM_CYCLE, CONFIRM_NAME, Space, during};
 use super::jobs::{Job, Work};
-use super::registers::{asp, config, either, is_low, status};
+use super::registers::{asp, config, status};
 use super::sectors::LINE;
 use super::sequence::Write;
-use crate::mech::{BusyTime, Change, ECC_UNIT, Unit};
+use crate::mech::{BusyTime, Change, ECC_UNIT, Unit, either, is_low};
 use crate::model::Core;
 use crate::{Address, Operation, Rule, Time};
 
@@ -204,8 +204,8 @@ impl Chip {
         }
         let is_locked = |address: u32| {
             let region = address / SSR_REGION;
-            let open = self.ssr.read(SSR_NUMBER + region / 8).bit(1 << (region % 8));
-            either(Some(address < SSR_NUMBER), open.map(|open| !open))
+            let locked = is_low(self.ssr.read(SSR_NUMBER + region / 8), 1 << (region % 8));
+            either(Some(address < SSR_NUMBER), locked)
         };
         let targets = change.bytes().filter(|&(_, byte)| byte != 0xFF);
         let locked = targets.map(|(address, _)| is_locked(address)).fold(Some(false), either);

@@ -2,7 +2,7 @@
 
 use super::sectors::{Mapping, SectorMap};
 use crate::hyperbus::{HALF_PAGE, Order, ReadPlan};
-use crate::mech::Bits;
+use crate::mech::{Bits, either, is_low};
 use crate::{RestoreError, Snapshot};
 
 /// The status register (Table 17).
@@ -109,16 +109,6 @@ pub(super) struct Registers {
     pub dyb: Vec<Bits<u16>>,
     /// A real chip has done what the read password forbids, whatever the bits above hold.
     pub seen_unlocked: bool,
-}
-
-/// Whether either holds, as far as that is known.
-pub(super) fn either(a: Option<bool>, b: Option<bool>) -> Option<bool> {
-    if a == Some(true) || b == Some(true) { Some(true) } else { a.and(b) }
-}
-
-/// Whether the bit `mask` is 0, if that is known.
-pub(super) fn is_low(bits: Bits<u16>, mask: u16) -> Option<bool> {
-    bits.bit(mask).map(|high| !high)
 }
 
 /// What is known of a register that holds either `old` or `new`.

@@ -8,6 +8,11 @@ const PARAMETER_SECTORS: u32 = 8;
 /// What one program can reach.
 pub(super) const LINE: u32 = 512;
 
+/// The 4 KiB blocks of a range of bytes.
+pub(super) fn blocks(bytes: &Range<u32>) -> Range<usize> {
+    (bytes.start / PARAMETER_SECTOR) as usize..(bytes.end / PARAMETER_SECTOR) as usize
+}
+
 /// Where the parameter sectors lie.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Mapping {

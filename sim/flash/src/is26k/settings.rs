@@ -3,9 +3,9 @@
 use super::chip::Chip;
 use super::jobs::{Job, Work};
 use super::registers::status::{ERASE_FAILED, PROGRAM_FAILED};
-use super::registers::{OPEN, Register, asp, config, either, interrupt, is_low, one_of};
+use super::registers::{OPEN, Register, asp, config, interrupt, one_of};
 use super::sequence::Write;
-use crate::mech::Bits;
+use crate::mech::{Bits, either, is_low};
 use crate::model::Core;
 use crate::{Corner, Rule, Time};
 

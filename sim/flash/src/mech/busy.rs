@@ -1,6 +1,6 @@
 //! Operations that take time, with nested suspend and resume.
 
-use crate::{Config, Corner, Operation, Time};
+use crate::{Config, Corner, Time};
 
 /// How long an operation takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,21 +31,6 @@ pub(crate) struct Progress(pub u8);
 impl Progress {
     /// Where an operation that fails gives up.
     pub const HALF: Self = Self(128);
-}
-
-/// The failures that a test has asked for.
-#[derive(Default)]
-pub(crate) struct Faults([bool; 2]);
-
-impl Faults {
-    pub fn arm(&mut self, operation: Operation) {
-        self.0[operation as usize] = true;
-    }
-
-    /// Whether the operation now starting is to fail.
-    pub fn take(&mut self, operation: Operation) -> bool {
-        std::mem::take(&mut self.0[operation as usize])
-    }
 }
 
 struct Task<J> {

@@ -4,16 +4,22 @@ mod array;
 mod bits;
 mod busy;
 mod ecc;
+mod faults;
 mod garbage;
+mod maybe;
 mod output;
+mod region;
 mod report;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use array::{Array, Change};
 pub(crate) use bits::Bits;
-pub(crate) use busy::{Busy, BusyTime, Faults, Progress};
+pub(crate) use busy::{Busy, BusyTime, Progress};
 pub(crate) use ecc::{Check, ECC_UNIT, Unit};
+pub(crate) use faults::Faults;
 pub(crate) use garbage::Garbage;
+pub(crate) use maybe::{both, either, is_low};
 pub(crate) use output::{Launch, OutputQueue, Pin};
+pub(crate) use region::{block_at, end_of, overlap, page_program};
 pub(crate) use report::{Limit, Reporter};

@@ -1,3 +1,5 @@
+//! The mechanisms on their own, in states that are slow to reach through the pins.
+
 use super::*;
 use crate::{Bus, Config, Corner, Level, RestoreError, Snapshot, Start, Time};
 

@@ -7,8 +7,9 @@ use std::ops::Range;
 pub(crate) use sheet::parts;
 use sheet::{BP, BURST, E_FAIL, LDSO, P_FAIL, SPBLKDN, SRWD, STATUS, TB, WPSEL};
 
-use crate::nor::{Action, BLOCK, Guard, Order, Outcome, Registers, SECTOR, Sheet, State, Target};
-use crate::nor::{Vendor, both, end_of, overlap};
+use crate::mech::{both, end_of, overlap};
+use crate::nor::Vendor;
+use crate::nor::{Action, BLOCK, Guard, Outcome, Registers, Request, SECTOR, Sheet, State, Target};
 use crate::spi::Io3;
 use crate::{Operation, Part, RestoreError, Snapshot, Time};
 
@@ -153,12 +154,12 @@ impl Vendor for Macronix {
                 both(registers.bit(SRWD), state.write_protect),
                 "SRWD is 1 and WP# is low (MX25L12845G, Table 11)",
             ),
-            Target::Own(Order { op: Op::FactoryMode, .. }) => Guard::Open,
+            Target::Own(Request { op: Op::FactoryMode, .. }) => Guard::Open,
             Target::Register(index) if *index != SPBLKDN.0 => Guard::Open,
             Target::Register(_) | Target::Own(_) => {
                 let solid = matches!(
                     target,
-                    Target::Own(Order { op: Op::WriteSolid | Op::EraseSolid, .. })
+                    Target::Own(Request { op: Op::WriteSolid | Op::EraseSolid, .. })
                 );
                 let frozen = Guard::when(
                     both(Some(solid), registers.bit(SPBLKDN).map(|free| !free)),
@@ -197,7 +198,12 @@ impl Vendor for Macronix {
         }
     }
 
-    fn perform(&mut self, _: &mut Registers, Order { op, address, data }: Order<Op>, sure: bool) {
+    fn perform(
+        &mut self,
+        _: &mut Registers,
+        Request { op, address, data }: Request<Op>,
+        sure: bool,
+    ) {
         let unit = self.unit(address);
         let (bits, value) = match op {
             Op::FactoryMode => return self.factory_mode = true,

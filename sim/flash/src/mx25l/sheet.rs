@@ -3,7 +3,8 @@
 use super::{Macronix, Op};
 use crate::mech::Limit;
 use crate::nor::{Action, Allowed, BLOCK, Command, Field, Otp, Register, SECTOR, Sheet, Sources};
-use crate::nor::{Suspend, Takes, Waits, sfdp_image};
+use crate::nor::{Suspend, Takes, Waits};
+use crate::sfdp::image;
 use crate::spi::{Ac, Clock, Window};
 use crate::{Family, Frequency, Part, Time};
 
@@ -228,7 +229,7 @@ pub(crate) fn parts() -> Vec<Part> {
 /// Tables 13 to 16.
 #[rustfmt::skip]
 pub(super) fn sfdp(size: u32) -> Vec<u8> {
-    sfdp_image(&[
+    image(&[
         (0x000, &[
             0x5044_4653, 0xFF02_0106, 0x1001_0600, 0xFF00_0030,
             0x0401_00C2, 0xFF00_0110, 0x0201_0084, 0xFF00_00C0,

@@ -1,10 +1,10 @@
-//! Writes that take time: how they end, are suspended, and are cut short.
+//! Writes that take time: how they end, are suspended, and are cut short by a reset.
 
 use std::cell::Cell;
 use std::ops::Range;
 
 use super::engine::Nor;
-use super::{Command, Guard, Order, Outcome, Registers, Space, Target, Vendor, WEL};
+use super::{Command, Guard, Outcome, Registers, Request, Space, Target, Vendor, WEL};
 use crate::mech::{Change, Limit, Progress};
 use crate::model::Core;
 use crate::{Operation, Rule, Time};
@@ -22,7 +22,7 @@ pub(super) enum Work<Op> {
         values: Vec<u8>,
         lasting: bool,
     },
-    Own(Order<Op>),
+    Own(Request<Op>),
 }
 
 /// A program, erase or register write.
@@ -141,7 +141,7 @@ impl<V: Vendor> Nor<V> {
                     .for_each(|(at, &value)| write(registers, at, value, *lasting));
                 self.reading.forget_wrap();
             }
-            Work::Own(order) => self.vendor.perform(registers, *order, sure),
+            Work::Own(request) => self.vendor.perform(registers, *request, sure),
         }
         self.vendor.record(
             registers,
@@ -232,11 +232,11 @@ impl<V: Vendor> Nor<V> {
                         }
                     }
                 }
-                Work::Own(order) if core.config.listen => {
-                    self.vendor.perform(registers, *order, false)
+                Work::Own(request) if core.config.listen => {
+                    self.vendor.perform(registers, *request, false)
                 }
-                Work::Own(order) if core.garbage.byte() < progress.0 => {
-                    self.vendor.perform(registers, *order, true);
+                Work::Own(request) if core.garbage.byte() < progress.0 => {
+                    self.vendor.perform(registers, *request, true);
                 }
                 Work::Own(_) => {}
             }
@@ -254,32 +254,6 @@ impl<V: Vendor> Nor<V> {
         }
         self.drop_guesses(core);
         self.restart(false);
-    }
-
-    /// Called before a listener comes to know that the chip is awake and shows its array. If it
-    /// has only assumed so, what it has heard may have been the board's pulls or the OTP space.
-    pub fn drop_guesses(&mut self, core: &mut Core) {
-        if self.asleep.is_none() && core.config.listen {
-            self.forget_settings();
-        }
-        if (self.asleep.is_none() || self.otp_mode.is_none()) && core.config.listen {
-            core.array.blur(&Change::Erase(0..self.state.size));
-        }
-    }
-
-    /// A real chip has taken a write that a listener could not decode.
-    pub fn lose_track(&mut self, core: &mut Core) {
-        self.forget_settings();
-        self.busy.forget();
-        for cells in [&mut core.array, &mut self.otp] {
-            cells.blur(&Change::Erase(0..cells.size()));
-        }
-    }
-
-    fn forget_settings(&mut self) {
-        self.state.registers = Registers::new(self.sheet.registers, false);
-        self.vendor.deliver(self.state.size, false);
-        self.reading.forget_wrap();
     }
 
     /// Returns all volatile state to that of power-up.

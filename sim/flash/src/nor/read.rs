@@ -1,18 +1,15 @@
-//! What the chip answers, and what a listening device makes of a real chip's answers.
+//! What the chip answers.
 
 use std::ops::Range;
 
 use super::engine::Nor;
 use super::jobs::Job;
+use super::listen::ALL_WRAPS;
 use super::{Action, Command, Field, Space, Vendor, WIP};
-use crate::mech::{Array, Bits};
+use crate::mech::Bits;
 use crate::model::Core;
 use crate::spi::Chip;
 use crate::{Address, Rule, Time};
-
-/// The lengths at which a read can wrap; 0 is none.
-const WRAPS: [u32; 5] = [0, 8, 16, 32, 64];
-const ALL_WRAPS: u8 = 0x1F;
 
 /// Where the bytes of a read come from.
 #[derive(Clone, Copy)]
@@ -54,11 +51,11 @@ pub(super) struct Reading<Op> {
     pub source: Source<Op>,
     /// A real chip's answer lies where it is expected, so it can be learned from.
     pub trusted: bool,
-    address: u32,
+    pub address: u32,
     /// The addresses that suspended operations leave without valid data.
     unreadable: Vec<Range<u32>>,
-    /// While the burst length is unknown: the entries of [`WRAPS`] that the answers so far fit.
-    wraps: u8,
+    /// While the burst length is unknown: one bit for each length that the answers so far fit.
+    pub wraps: u8,
 }
 
 impl<Op> Reading<Op> {
@@ -84,7 +81,7 @@ impl<Op> Reading<Op> {
     }
 
     #[inline]
-    fn is_unreadable(&self, address: u32) -> bool {
+    pub fn is_unreadable(&self, address: u32) -> bool {
         self.unreadable.iter().any(|range| range.contains(&address))
     }
 }
@@ -133,11 +130,11 @@ impl<V: Vendor> Nor<V> {
     }
 
     #[inline]
-    fn array_address(&self, index: u32, wrap: u32) -> u32 {
+    pub fn array_address(&self, index: u32, wrap: u32) -> u32 {
         self.reading.at(index, if wrap == 0 { self.state.size } else { wrap })
     }
 
-    fn otp_address(&self, index: u32) -> Option<u32> {
+    pub fn otp_address(&self, index: u32) -> Option<u32> {
         let size = self.sheet.otp.region_size;
         let inside = index < size - self.reading.address % size;
         (inside || self.sheet.otp.wraps).then(|| self.reading.at(index, size))
@@ -166,12 +163,12 @@ impl<V: Vendor> Nor<V> {
         byte.unwrap_or_else(|| core.garbage.byte())
     }
 
-    fn unique_byte(&mut self, index: u32) -> &mut Bits {
+    pub fn unique_byte(&mut self, index: u32) -> &mut Bits {
         &mut self.unique_id[self.reading.address.wrapping_add(index) as usize % 16]
     }
 
     /// A byte of an ID or of the SFDP table.
-    fn constant(&self, index: u32) -> Option<u8> {
+    pub fn constant(&self, index: u32) -> Option<u8> {
         let address = self.reading.address.wrapping_add(index) as usize;
         // All three vendors' one-byte ID is one less than the JEDEC ID's capacity code.
         let signature = self.id[2].wrapping_sub(1);
@@ -185,7 +182,7 @@ impl<V: Vendor> Nor<V> {
     }
 
     /// The mask of WIP in a register, or 0.
-    fn busy_bit(&self, register: usize) -> u8 {
+    pub fn busy_bit(&self, register: usize) -> u8 {
         let fields = self.sheet.busy_mirror.into_iter().chain([WIP]);
         fields.filter(|field| field.0 == register).fold(0, |mask, field| mask | field.1)
     }
@@ -229,132 +226,4 @@ impl<V: Vendor> Nor<V> {
             });
         }
     }
-
-    /// Learns from byte `index` of a real chip's answer, or checks it against what is known.
-    pub fn hear(&mut self, core: &mut Core, now: Time, index: u32, seen: u8) {
-        let is_cells = matches!(self.reading.source, Source::Array(_) | Source::Otp);
-        let is_register = matches!(self.reading.source, Source::Registers { .. });
-        // A chip that sleeps leaves the lines to the board's pulls.
-        if self.asleep.is_none() && !matches!(self.reading.source, Source::Signature) {
-            match seen {
-                0xFF if !is_cells => return,
-                0x00 if !is_cells && !is_register => return,
-                0x00 | 0xFF => {}
-                _ => self.asleep = Some(false),
-            }
-        }
-        let mismatch = match self.reading.source {
-            Source::Array(wrap) => self.hear_array(&mut core.array, index, wrap, seen),
-            Source::Otp => self.otp_address(index).and_then(|address| {
-                let expected = hear_cell(&mut self.otp, address, seen)?;
-                Some((format!("byte {address} of the one-time-programmable space"), expected))
-            }),
-            Source::Registers { first, count } => {
-                let register = first + (index % count) as usize;
-                let expected = self.hear_register(core, now, register, seen);
-                expected.map(|expected| (self.sheet.registers[register].name.to_owned(), expected))
-            }
-            Source::UniqueId => {
-                let byte = self.unique_byte(index);
-                byte.learn(seen);
-                (byte.value != seen).then(|| ("a byte of the unique ID".to_owned(), byte.value))
-            }
-            Source::Own(op) => {
-                let bit = self.vendor.bit(op, self.reading.address);
-                let old = bit.and_then(|bit| bit.replace(seen != 0));
-                let wrong = old.filter(|&old| old != (seen != 0));
-                wrong.map(|old| ("the protection bit".to_owned(), if old { 0xFF } else { 0 }))
-            }
-            // FFh in the table stands for bytes that the datasheet leaves open.
-            Source::Sfdp => (self.constant(index))
-                .filter(|&byte| self.sheet.sfdp_printed && byte != 0xFF && byte != seen)
-                .map(|byte| (format!("SFDP byte {:02X}h", self.reading.address + index), byte)),
-            _ => (self.constant(index).filter(|&byte| byte != seen))
-                .map(|byte| (format!("byte {index} of the ID"), byte)),
-        };
-        if let Some((what, expected)) = mismatch {
-            core.report.raise(now, Rule::DataMismatch, || {
-                format!("{what} reads {seen:02X}h, but should be {expected:02X}h")
-            });
-        }
-    }
-
-    /// With the burst length unknown, each length stays a candidate until a byte rules it out.
-    fn hear_array(
-        &mut self,
-        array: &mut Array,
-        index: u32,
-        wrap: Option<u32>,
-        seen: u8,
-    ) -> Option<(String, u8)> {
-        let address = match wrap {
-            Some(wrap) => self.array_address(index, wrap),
-            None => {
-                let addresses = WRAPS.map(|wrap| self.array_address(index, wrap));
-                let alive = |mask: u8| (0..WRAPS.len()).filter(move |bit| mask >> bit & 1 != 0);
-                let fits = alive(self.reading.wraps).filter(|&bit| {
-                    let address = addresses[bit];
-                    array.read(address).conflicts(seen) == 0 || self.reading.is_unreadable(address)
-                });
-                let fits = fits.fold(0, |mask, bit| mask | 1 << bit);
-                if fits != 0 {
-                    self.reading.wraps = fits;
-                }
-                let first = addresses[self.reading.wraps.trailing_zeros() as usize];
-                if alive(fits).any(|bit| addresses[bit] != first) {
-                    return None;
-                }
-                first
-            }
-        };
-        if self.reading.is_unreadable(address) {
-            return None;
-        }
-        hear_cell(array, address, seen)
-            .map(|byte| (format!("the byte at {}", Address(address)), byte))
-    }
-
-    fn hear_register(&mut self, core: &mut Core, now: Time, index: usize, seen: u8) -> Option<u8> {
-        let busy_bit = self.busy_bit(index);
-        let mut ended = None;
-        if busy_bit != 0 {
-            let busy = seen & busy_bit != 0;
-            if let Some(job) = self.busy.running().filter(|_| busy) {
-                job.sure.set(true);
-            }
-            ended = self.busy.observe(now, busy);
-        }
-        // A register write must land before its result is compared. A program or erase waits, as
-        // this answer may show whether its target was protected.
-        if let Some(job) = ended.take_if(|job| job.target.operation().is_none()) {
-            self.finish(core, &job);
-        }
-        let idle = self.busy.status() == Some(false);
-        let steady =
-            idle || self.busy.running().is_some_and(|job| job.target.operation().is_some());
-        let [program, erase] = self.sheet.suspend.flags;
-        let shows_suspend = program.0 == index;
-        let flags = busy_bit | if shows_suspend { program.1 | erase.1 } else { 0 };
-        let expected = steady.then(|| self.state.registers.learn(index, seen & !flags)).flatten();
-        if let Some(job) = ended {
-            self.finish(core, &job);
-        }
-        let innermost = self.busy.suspended().next_back().filter(|_| idle && shows_suspend);
-        if let Some(job) = innermost {
-            job.over.set(None);
-            if seen & self.sheet.suspend.flags[job.kind()].1 == 0 {
-                self.finish_suspended(core);
-            }
-        }
-        expected.map(|byte| byte | seen & flags)
-    }
-}
-
-/// Learns a byte. Returns what it should be, if `seen` contradicts what is known of it.
-fn hear_cell(cells: &mut Array, address: u32, seen: u8) -> Option<u8> {
-    let wrong = cells.read(address).conflicts(seen);
-    if wrong == 0 {
-        cells.learn(address, seen);
-    }
-    (wrong != 0).then_some(seen ^ wrong)
 }

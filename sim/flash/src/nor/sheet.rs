@@ -193,18 +193,3 @@ impl<V: Vendor> Spec for Sheet<V> {
         timings
     }
 }
-
-/// Packs SFDP fields, each a width in bits and a value, from bit 0 up.
-pub(crate) fn pack(fields: &[(u32, u32)]) -> u32 {
-    fields.iter().rfold(0, |word: u32, &(width, value)| word << width | value)
-}
-
-/// Lays out SFDP tables, each an address and its double words, with FFh between them.
-pub(crate) fn sfdp_image(tables: &[(usize, &[u32])]) -> Vec<u8> {
-    let mut image = Vec::new();
-    for &(address, words) in tables {
-        image.resize(address, 0xFF);
-        image.extend(words.iter().flat_map(|word| word.to_le_bytes()));
-    }
-    image
-}

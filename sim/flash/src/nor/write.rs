@@ -4,9 +4,9 @@ use std::cell::Cell;
 
 use super::engine::Nor;
 use super::jobs::{Job, Work};
-use super::{Action, BLOCK, Command, Field, Guard, Order, Outcome, PAGE, Space};
-use super::{Target, Vendor, WEL, overlap};
-use crate::mech::{BusyTime, Change};
+use super::{Action, BLOCK, Command, Field, Guard, Outcome, PAGE, Request, Space};
+use super::{Target, Vendor, WEL};
+use crate::mech::{BusyTime, Change, block_at, overlap, page_program};
 use crate::model::Core;
 use crate::spi::{Data, End};
 use crate::{Address, Operation, Rule, Time};
@@ -98,8 +98,7 @@ impl<V: Vendor> Nor<V> {
         let enabled = wel.is_some() && (!command.needs_quad || self.quad().is_some());
         let span = match &target {
             Target::Array(Operation::Program, range) => {
-                let start = range.start & !(self.sheet.suspend.program_span - 1);
-                start..start + self.sheet.suspend.program_span
+                block_at(range.start, self.sheet.suspend.program_span)
             }
             Target::Array(Operation::Erase, range) => range.clone(),
             _ => 0..0,
@@ -184,16 +183,18 @@ impl<V: Vendor> Nor<V> {
                 (Target::Otp(Operation::Program, offset), cells(Space::Otp, change))
             }
             Action::Erase(Space::Array, size) => {
-                let range = address & !(size - 1)..(address | (size - 1)) + 1;
+                let range = block_at(address, size);
                 (
                     Target::Array(Operation::Erase, range.clone()),
                     cells(Space::Array, Change::Erase(range)),
                 )
             }
             Action::Erase(Space::Otp, size) => {
-                let start = self.otp_offset(core, now, sent)? & !(size - 1);
-                let change = Change::Erase(start..start + size);
-                (Target::Otp(Operation::Erase, start), cells(Space::Otp, change))
+                let range = block_at(self.otp_offset(core, now, sent)?, size);
+                (
+                    Target::Otp(Operation::Erase, range.start),
+                    cells(Space::Otp, Change::Erase(range)),
+                )
             }
             Action::EraseChip => {
                 (Target::Chip, cells(Space::Array, Change::Erase(0..self.state.size)))
@@ -218,8 +219,8 @@ impl<V: Vendor> Nor<V> {
                         format!("{name} takes 00h or FFh, not {data:02X}h ({source})")
                     });
                 }
-                let order = Order { op, address, data };
-                (Target::Own(order), Work::Own(order))
+                let request = Request { op, address, data };
+                (Target::Own(request), Work::Own(request))
             }
             _ => return None,
         })
@@ -228,19 +229,15 @@ impl<V: Vendor> Nor<V> {
     /// Puts the bytes written through a page buffer, which wraps.
     fn page(&self, core: &mut Core, now: Time, address: u32, size: u32) -> Change {
         let data = &core.report.transfer.write;
-        let (base, offset, length) = (address & !(size - 1), (address % size) as usize, data.len());
-        let (size, skipped) = (size as usize, length.saturating_sub(size as usize));
-        let first = (offset + skipped) % size;
-        let (head, tail) = data[skipped..].split_at((length - skipped).min(size - first));
-        let mut runs = vec![(base + first as u32, head.to_vec())];
-        runs.extend((!tail.is_empty()).then(|| (base, tail.to_vec())));
-        if offset + length > size {
-            let (excess, source) = (offset + length - size, self.sheet.sources.program);
+        let (change, length) = (page_program(address, data, size), data.len());
+        let room = (size - address % size) as usize;
+        if length > room {
+            let (excess, source) = (length - room, self.sheet.sources.program);
             core.report.raise(now, Rule::PageWrap, || {
                 format!("{excess} of {length} bytes run past the end of the {size}-byte page, and wrap to its start ({source})")
             });
         }
-        Change::Program(runs)
+        change
     }
 
     fn check_value(&self, core: &mut Core, now: Time, index: usize, value: u8) {

@@ -8,8 +8,8 @@ use std::ops::Range;
 pub(crate) use sheet::parts;
 use sheet::{BOTTOM, CMP, LEVEL, SECTORS, SRP0, SRP1, STATUS_2, WRAP};
 
-use crate::nor::{BLOCK, Field, Guard, Order, Registers, SECTOR, Sheet, State, Target, Vendor};
-use crate::nor::{both, end_of};
+use crate::mech::{both, end_of};
+use crate::nor::{BLOCK, Field, Guard, Registers, Request, SECTOR, Sheet, State, Target, Vendor};
 use crate::spi::Io3;
 use crate::{Part, Time};
 
@@ -104,7 +104,7 @@ impl Vendor for Xtx {
         }
     }
 
-    fn perform(&mut self, _: &mut Registers, order: Order<Infallible>, _: bool) {
-        match order.op {}
+    fn perform(&mut self, _: &mut Registers, request: Request<Infallible>, _: bool) {
+        match request.op {}
     }
 }

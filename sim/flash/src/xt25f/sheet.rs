@@ -5,7 +5,8 @@ use std::convert::Infallible;
 use super::Xtx;
 use crate::mech::Limit;
 use crate::nor::{Action, Allowed, BLOCK, Command, Field, Otp, Register, SECTOR, Sheet, Sources};
-use crate::nor::{Suspend, Takes, Waits, pack, sfdp_image};
+use crate::nor::{Suspend, Takes, Waits};
+use crate::sfdp::{image, pack};
 use crate::spi::{Ac, Clock, Hold, InBand, Window};
 use crate::{Family, Frequency, Part, Time};
 
@@ -220,7 +221,7 @@ pub(super) fn sfdp(size: u32) -> Vec<u8> {
     let power_down = pack(&[(8, 0xF7), (5, 19), (2, 1), (8, 0xAB), (8, 0xB9)]);
     // No QPI; continuous reads by A5h or Axh; QE is bit 1 of the register that 35h reads.
     let quad = pack(&[(9, 0), (1, 1), (6, 0b00_1001), (4, 0b0101), (3, 0b101), (1, 0), (8, 0xFF)]);
-    sfdp_image(&[
+    image(&[
         (0x00, &[0x5044_4653, 0xFF01_0106, 0x1001_0600, 0xFF00_0030, 0x0301_000B, 0xFF00_0090]),
         (0x30, &[
             0xFFF1_20E5, size * 8 - 1, 0x6B08_EB44, 0xBB80_3B08,
