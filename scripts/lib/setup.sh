@@ -9,6 +9,8 @@
 #   need_verilator            finds or installs Verilator, and sets VERILATOR to its path
 #   need_build_tools          that, and checks for Cargo and a C++ compiler
 #   need_outside_rtl          installs the RTL of scripts/interop, and exports PICOSOC_RTL and OSPI_RTL
+#   target_folder             prints the folder that Cargo builds in
+#   snapshot FOLDER           commits the checkout's files to a new repository, and prints its URL
 
 root=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/../.." && pwd -P)
 
@@ -134,3 +136,26 @@ need_outside_rtl() {
   export PICOSOC_RTL=$picorv32/pythondata_cpu_picorv32/verilog/picosoc
   export OSPI_RTL=$ospi/cocotbext/ospi/verilog
 }
+
+target_folder() {
+  cargo metadata --format-version 1 --no-deps --manifest-path "$root/Cargo.toml" |
+    sed 's/.*"target_directory":"\([^"]*\)".*/\1/'
+}
+
+# It takes the files as they are now, less those that .gitignore names. The same files give the same
+# commit, so Cargo can reuse its build.
+snapshot() (
+  local repository=$1 target
+  have git || system_packages git || die "this script needs git"
+  target=$(target_folder) || exit
+  unset "${!GIT_@}"
+  export GIT_CONFIG_GLOBAL=/dev/null GIT_{AUTHOR,COMMITTER}_{NAME,EMAIL}=snapshot
+  export GIT_{AUTHOR,COMMITTER}_DATE=2000-01-01T00:00:00Z
+  rm -rf "$repository"
+  git init --quiet --bare "$repository" || exit
+  mkdir -p "$repository/info"
+  printf '%s\n' "${target#"$root"}" >"$repository/info/exclude"
+  export GIT_DIR=$repository GIT_WORK_TREE=$root
+  git -C "$root" add --all && git -C "$root" commit --quiet --message Snapshot || exit
+  printf 'file://%s\n' "${repository// /%20}"
+)
