@@ -25,6 +25,8 @@ const XIP_HEADER: u64 = 32;
 
 /// What a listening device is unsure of, apart from register bits and cells.
 pub(super) struct Doubts {
+    /// A device that drives acts on its own guesses, so it has no doubt about XIP.
+    pub listening: bool,
     /// XIP may be active.
     pub xip: bool,
     /// If it is, its addresses come on eight lanes.
@@ -47,6 +49,7 @@ impl Doubts {
     pub fn new(config: &Config, part: &Part) -> Self {
         let unknown = config.joins_recording();
         Self {
+            listening: config.listen,
             xip: unknown,
             wide_xip: false,
             job: false,
@@ -113,7 +116,8 @@ impl Flash {
 
     /// The volatile registers have their power-up values, which may select XIP.
     pub fn doubt_boot_xip(&mut self) {
-        (self.doubts.xip, self.doubts.wide_xip) = (!self.volatile.is_known(XIP), false);
+        self.doubts.xip = self.doubts.listening && !self.volatile.is_known(XIP);
+        self.doubts.wide_xip = false;
     }
 
     /// Whether what looks like an opcode may be the first address byte of an XIP read.

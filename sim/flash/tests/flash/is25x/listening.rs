@@ -302,3 +302,10 @@ fn a_listener_that_cannot_rule_out_xip_judges_what_is_no_xip_read() {
         assert_eq!(rules(&heard(&host)), [rule], "{frame}");
     }
 }
+
+#[test]
+fn a_device_that_drives_from_an_unknown_start_suspects_no_xip_after_a_reset() {
+    let mut host = Host::with(WX, unknown(None));
+    host.run("66; 99");
+    host.breaks("02 addr 000000 write 00 00 00", Rule::NoWriteEnable);
+}
