@@ -113,7 +113,7 @@ impl Chip {
             bearings: Bearings::SURE,
         };
         if config.joins_recording() {
-            chip.join();
+            chip.join_at_start();
         }
         chip
     }

@@ -142,7 +142,7 @@ impl Chip {
             flag => flag | status::LOCKED,
         };
         self.session.status.set(stale, false);
-        self.bearings.has_learned = true;
+        self.bearings.begin_operation(now + self.times.refusal.typ);
         self.bearings.may_have_ended &= self.busy.suspended().len() > 0;
         self.busy.start(now, job, time);
     }
@@ -342,6 +342,7 @@ impl Chip {
         let innermost = self.busy.suspended().next_back().and_then(Job::task);
         if innermost == Some(task) {
             self.busy.resume(now);
+            self.bearings.begin_operation(now);
         } else if self.busy.running().is_none() && !self.session.status.is_clear(task.suspend_bit())
         {
             self.session.status.set(task.suspend_bit(), false);

@@ -7,7 +7,7 @@ use super::registers::{Register, asp, interrupt, status};
 use super::sectors::{LINE, PARAMETER_SECTOR};
 use super::sequence::{Sequence, Step};
 use crate::hyperbus::HALF_PAGE;
-use crate::mech::{Bits, Change};
+use crate::mech::{Bits, Change, block_at};
 use crate::model::Core;
 use crate::{Address, Rule, Time};
 
@@ -41,10 +41,22 @@ pub(super) struct Bearings {
     suspects_overlay: bool,
     /// If not, a write may be data for a command that was missed.
     sure_of_step: bool,
+    /// No write has come yet, and a read leaves a command standing, so the first may be its data.
+    data_may_be_due: bool,
+    /// The address and first word of the last read before that write.
+    word_before: Option<(u32, u16)>,
+    /// That write asked for the status, unless it was such data.
+    status_in_doubt: bool,
     /// The chip has answered a read, so it was not in deep power-down.
     sure_awake: bool,
     /// The chip is taken to be idle only because the host treats it so.
     supposed_idle: bool,
+    /// When the operation could first be over, were it refused or very quick.
+    busy_at_least_until: Time,
+    /// The host has read the status during the operation, so it does not rely on INT#.
+    polled: bool,
+    /// The operation that the host went on from, before its typical time and with no poll.
+    hurried: Option<&'static str>,
     /// An operation has failed unseen, so the chip may hold its error until the flags are cleared.
     suspects_error: bool,
     /// The operation has had its typical time, so a suspend may find it done.
@@ -58,8 +70,14 @@ impl Bearings {
         sure_of_space: true,
         suspects_overlay: false,
         sure_of_step: true,
+        data_may_be_due: false,
+        word_before: None,
+        status_in_doubt: false,
         sure_awake: true,
         supposed_idle: false,
+        busy_at_least_until: Time::ZERO,
+        polled: false,
+        hurried: None,
         suspects_error: false,
         may_have_ended: false,
         has_learned: true,
@@ -69,14 +87,21 @@ impl Bearings {
         self.sure_of_space
     }
 
+    /// Whether the next write is known to be no data for a command that was missed.
     pub fn sure_of_step(&self) -> bool {
-        self.sure_of_step
+        self.sure_of_step && !self.data_may_be_due
+    }
+
+    /// An operation starts, and cannot end before `earliest`.
+    pub fn begin_operation(&mut self, earliest: Time) {
+        (self.busy_at_least_until, self.polled, self.hurried) = (earliest, false, None);
+        self.has_learned = true;
     }
 }
 
 impl Chip {
-    /// The recording begins, or has shown something that cannot be placed.
-    pub fn join(&mut self) {
+    /// Gives up the place in the command set, and all that is known of the registers.
+    fn join(&mut self) {
         self.registers.forget();
         self.busy.forget();
         let session = &mut self.session;
@@ -86,6 +111,34 @@ impl Chip {
         let bearings = &mut self.bearings;
         (bearings.sure_of_space, bearings.sure_of_step, bearings.sure_awake) =
             (false, false, false);
+        (bearings.status_in_doubt, bearings.hurried) = (false, None);
+    }
+
+    /// The recording begins.
+    pub fn join_at_start(&mut self) {
+        self.join();
+        self.bearings.data_may_be_due = true;
+    }
+
+    /// If this write to word `address` is the recording's first, it may have programmed that word.
+    pub fn doubt_first_write(&mut self, core: &mut Core, address: u32, step: Step) {
+        let first = std::mem::take(&mut self.bearings.data_may_be_due);
+        let asks = |command: &Command| matches!(command.action, Action::Show(_, Shown::Status));
+        self.bearings.status_in_doubt = first && matches!(step, Step::Complete(it) if asks(it));
+        if first {
+            let size = if core.report.transfer.write.len() > 2 { LINE } else { 2 };
+            core.array.blur(&Change::Erase(block_at(address * 2, size)));
+        }
+    }
+
+    /// Whether a read that follows 70h gives the status. If 70h was data instead, the read shows
+    /// what the array showed before, or comes late enough for a program to have ended.
+    fn believes_status(&mut self, now: Time, address: u32, seen: u16) -> bool {
+        if !std::mem::take(&mut self.bearings.status_in_doubt) {
+            return true;
+        }
+        let differs = self.bearings.word_before.is_some_and(|it| it.0 == address && it.1 != seen);
+        differs && now < self.session.captured.1 + self.times.refusal.typ
     }
 
     pub fn forget_cells(&mut self, core: &mut Core) {
@@ -99,6 +152,7 @@ impl Chip {
     pub fn lose_operation(&mut self, core: &mut Core) {
         self.forget_cells(core);
         self.busy.forget();
+        self.bearings.hurried = None;
         self.session.status.forget(status::RESULTS);
     }
 
@@ -213,7 +267,21 @@ impl Chip {
             && self.registers.icr.is_clear(interrupt::OUTPUT | interrupt::READY);
         if told || self.busy.is_busy(now).is_none() {
             self.take_as_ready(core, now);
+        } else if let Some(name) = self.may_end_early(core, now) {
+            self.take_as_ready(core, now);
+            self.bearings.hurried = Some(name);
         }
+    }
+
+    /// The name of the running operation, if a host that has not polled it may know it to be over:
+    /// by an interrupt, or a protection, that was set before the recording.
+    fn may_end_early(&self, core: &Core, now: Time) -> Option<&'static str> {
+        let job = self.busy.running().filter(|_| core.config.listen && !self.bearings.polled)?;
+        let may_interrupt = !self.registers.icr.is_set(interrupt::OUTPUT | interrupt::READY);
+        let may_be_refused = job.doubtful && job.writes();
+        let has_had_time = now + core.config.resolution >= self.bearings.busy_at_least_until;
+        let stopping = self.busy.is_suspending();
+        ((may_interrupt || may_be_refused) && has_had_time && !stopping).then(|| job.name())
     }
 
     fn take_as_ready(&mut self, core: &mut Core, now: Time) {
@@ -258,6 +326,9 @@ impl Chip {
         if u64::from(words) >= certain {
             return;
         }
+        if words == 0 && self.bearings.data_may_be_due {
+            self.bearings.word_before = seen.map(|seen| (address, seen));
+        }
         let source = self.next_source(core, address);
         let overruns = matches!(source, Source::Array(_)) && self.may_overrun(address, words);
         if let Some(seen) = seen.filter(|_| !overruns) {
@@ -271,6 +342,7 @@ impl Chip {
         let mut expected = self.stored(core, source);
         let [low, high] = seen.to_le_bytes();
         let what = match source {
+            Source::Status if !self.believes_status(now, address, seen) => return,
             Source::Status => return self.hear_status(core, now, seen),
             Source::Array(byte) | Source::Ssr(byte) => {
                 let cells =
@@ -307,12 +379,20 @@ impl Chip {
         if seen & status::READY == 0 {
             if let Some(job) = self.busy.running() {
                 self.registers.seen_unlocked |= job.writes();
+                self.bearings.polled = true;
                 let until = self.busy.until();
                 self.busy.observe(asked_at, true);
                 self.bearings.may_have_ended |= self.busy.until() != until;
                 return;
             }
-            if expected.is_set(status::READY) && !self.bearings.supposed_idle {
+            if let Some(name) = self.bearings.hurried {
+                core.report.raise(now, Rule::Busy, || {
+                    format!(
+                        "{name} still runs, so the part ignored what was sent since it began; \
+                         poll status bit 7 first (IS26KL/KS, section 6.2)"
+                    )
+                });
+            } else if expected.is_set(status::READY) && !self.bearings.supposed_idle {
                 expected.forget(!status::READY);
                 report_mismatch(core, now, "the status register", expected, seen);
             }
@@ -320,7 +400,7 @@ impl Chip {
             return self.lose_operation(core);
         }
 
-        self.bearings.supposed_idle = false;
+        (self.bearings.supposed_idle, self.bearings.hurried) = (false, None);
         if let Some(job) = self.busy.observe(asked_at, false) {
             self.finish(core, job, Some(seen));
         }

@@ -45,6 +45,7 @@ impl Chip {
     fn take_write(&mut self, core: &mut Core, now: Time, write: Write) -> bool {
         let step = self.session.sequence.step(self.session.space, write);
         self.check_word_count(core, now, step);
+        self.doubt_first_write(core, write.0, step);
         if self.session.load.is_some() {
             return self.load_buffer(core, now, write);
         }

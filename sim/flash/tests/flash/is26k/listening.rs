@@ -439,3 +439,82 @@ fn a_wrapped_burst_of_unknown_length_is_not_followed_into_a_suspended_sector() {
     });
     assert_eq!(heard, []);
 }
+
+#[test]
+fn a_read_may_come_between_the_start_of_a_command_and_data_that_looks_like_70h() {
+    // Load ISR, and Word Program. Word 0 would pass for the status of a suspended erase.
+    for (command, wait) in [(0x37, 0), (0xA0, 1000)] {
+        let mut host = Host::new(PART);
+        host.program(0, &[0x00C0]);
+        host.unlocked(command);
+        let heard = joining(&mut host, |host| {
+            host.read(0x550, 8);
+            host.read(0x550, 8);
+            host.word(0);
+            host.write(0x555, 0x70);
+            host.wait(Time::us(wait));
+            assert_eq!(host.word(0), 0x00C0);
+            host.read(0x550, 8);
+            host.start_erase(SECTOR_1);
+            assert_eq!(host.finish(), 0x80);
+        });
+        assert_eq!(heard, [], "{command:02X}h");
+    }
+}
+
+#[test]
+fn a_first_write_may_be_the_burst_of_a_program() {
+    let mut host = Host::new(PART);
+    host.unlocked(0xA0);
+    let heard = joining(&mut host, |host| {
+        host.word(0);
+        host.burst(0x40, &[0x1234, 0x5678]);
+        assert_eq!(host.finish(), 0x80);
+    });
+    assert_eq!(heard, []);
+}
+
+#[test]
+fn a_host_may_wait_for_an_interrupt_that_was_enabled_before_the_recording() {
+    let mut host = Host::with(Part::named(PART).unwrap(), ready().with_busy_divisor(10));
+    host.store(0x36, 0x7FEF);
+    let heard = joining(&mut host, |host| {
+        host.start_program(0, &[0x1234]);
+        host.wait(Time::us(28));
+        assert_eq!((host.word(0), host.status()), (0x1234, 0x80));
+    });
+    assert_eq!(heard, []);
+}
+
+#[test]
+fn a_host_may_wait_out_a_protection_error_that_only_it_expects() {
+    let mut host = Host::new(PART);
+    host.write_dyb(0, 0);
+    let heard = joining(&mut host, |host| {
+        host.store(0x36, 0xFFFF);
+        host.start_erase(0);
+        host.wait(Time::us(100));
+        assert_eq!((host.word(0), host.status()), (0xFFFF, 0xA2));
+    });
+    host.raised(&[Rule::Protected]);
+    assert_eq!(heard, []);
+}
+
+#[test]
+fn a_host_that_goes_on_too_soon_is_caught_wherever_the_recording_shows_it() {
+    // Sooner than any operation ends; after a poll; and with a later poll that finds it running.
+    for (wait, polls_before, polls_after) in
+        [(19, false, false), (50, true, false), (50, false, true)]
+    {
+        let mut host = Host::new(PART);
+        let heard = joining(&mut host, |host| {
+            host.start_erase(0);
+            host.wait(Time::us(wait));
+            assert!(!polls_before || host.status() == 0);
+            host.word(SECTOR_1);
+            assert!(!polls_after || host.status() == 0);
+        });
+        host.raised(&[Rule::Busy]);
+        assert_eq!(heard, [Rule::Busy], "{wait} us, {polls_before}, {polls_after}");
+    }
+}
