@@ -48,7 +48,7 @@ pub(super) struct Frame {
     pub unit: Option<u32>,
     /// A listening device is not sure of the opcode.
     pub doubtful: bool,
-    /// It may have taken the first address byte of a single-lane XIP read for the opcode.
+    /// It may have taken the first address byte of an XIP read for the opcode.
     pub tentative: bool,
     /// The first byte heard in such a frame, which counts if the frame proves short.
     pub withheld: Option<u8>,
@@ -207,7 +207,7 @@ impl Chip for Flash {
     fn opcode(&mut self, core: &mut Core, now: Time, opcode: u8, sure: bool) -> Option<Format> {
         self.settle(core, now);
         self.frame.doubtful = !sure;
-        self.frame.tentative = self.doubts_single_lane_xip();
+        self.frame.tentative = self.may_be_xip_read(opcode);
         self.frame.command = self.admit(core, now, opcode);
         self.frame.command.map(|command| self.format(core, now, command))
     }

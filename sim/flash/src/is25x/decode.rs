@@ -3,7 +3,6 @@
 use super::chip::{Flash, WEL};
 use super::commands::{Action, Addressing, Command, D8, Register, Source, State};
 use super::latency::Column;
-use super::listen::may_be_xip_tail;
 use super::protection::SRWD;
 use super::settings::{CHECKS, CRC_OFF, DUMMY, IO_MODE, ON, XIP};
 use crate::mech::Launch;
@@ -106,7 +105,7 @@ impl Flash {
         let clock = match data_width.rate {
             Rate::Double if shifted => spec.shifted_clock,
             Rate::Double => spec.ac.clock,
-            Rate::Single if command.octal => spec.single_clock,
+            Rate::Single if command.octal || self.suspects_xip_read() => spec.single_clock,
             Rate::Single => spec.plain_read_clock,
         };
         let (hold, valid) = (spec.ac.output_hold, spec.ac.output_valid);
@@ -141,14 +140,17 @@ impl Flash {
             dummy: dummy + if pattern { 2 } else { 0 },
             data: self.data(action),
             padding: self.padding(action),
-            open_ended: action == Action::ClearFlags || action == Action::Wake && !self.asleep,
+            open_ended: action == Action::ClearFlags
+                || action == Action::Wake && !self.asleep
+                || octal && self.frame.tentative,
             rescue: if may_rescue { RESCUE } else { &[] },
             launch,
             strobe,
             guarded: action == Action::Write(Register::Status)
                 && self.protection.status.is_set(SRWD),
             guessed: configurable && !self.volatile.is_known(DUMMY)
-                || self.frame.tentative && early,
+                || self.frame.tentative && early
+                || self.suspects_xip_read(),
             tentative: self.frame.tentative,
             ..Format::new(command.name, data_width, clock)
         };
@@ -186,8 +188,11 @@ impl Flash {
     pub fn take_address(&mut self, core: &mut Core, now: Time, address: u32, format: &mut Format) {
         let Some(command) = self.frame.command else { return };
         self.frame.address = address;
-        self.frame.tentative &= may_be_xip_tail(address, format);
-        format.tentative = self.frame.tentative;
+        if self.frame.tentative && !self.may_be_xip_tail(address, format) {
+            self.frame.tentative = false;
+            *format = self.format(core, now, command);
+        }
+        self.frame.doubtful |= self.suspects_xip_read() && self.source() == Some(Source::Array);
         let bytes = &address.to_be_bytes()[4 - usize::from(format.address_bytes)..];
         // Hosts leave XIP with such a frame, and read nothing in it.
         let leaves = self.xip.is_some() && bytes.iter().all(|&byte| byte == 0xFF);

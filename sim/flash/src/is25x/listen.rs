@@ -14,14 +14,11 @@ use super::settings::{
 };
 use crate::mech::{Bits, Change};
 use crate::model::Core;
-use crate::spi::{End, Format, Recovery, SHORT_FRAME};
-use crate::{Address, Config, Part, Rule, Time, Width};
+use crate::spi::{End, Recovery};
+use crate::{Address, Config, Part, Rule, Time};
 
 /// The shortest and the longest wrap.
 const WRAPS: [u32; 2] = [16, 64];
-
-/// The clocks of a single-lane XIP read before its data, with the default dummy count.
-const XIP_HEADER: u64 = 32;
 
 /// What a listening device is unsure of, apart from register bits and cells.
 pub(super) struct Doubts {
@@ -30,7 +27,11 @@ pub(super) struct Doubts {
     /// XIP may be active.
     pub xip: bool,
     /// If it is, its addresses come on eight lanes.
-    wide_xip: bool,
+    pub wide_xip: bool,
+    /// Since the last command, a frame has come that has the shape of an XIP read.
+    pub xip_seen: bool,
+    /// The cells learnt since then from frames that may have been XIP reads lie in this range.
+    pub xip_cells: Option<Range<u32>>,
     /// The chip may have refused the running job.
     pub job: bool,
     /// A job that the device has not followed may be suspended.
@@ -52,6 +53,8 @@ impl Doubts {
             listening: config.listen,
             xip: unknown,
             wide_xip: false,
+            xip_seen: false,
+            xip_cells: None,
             job: false,
             suspended: unknown,
             asleep: unknown,
@@ -60,16 +63,6 @@ impl Doubts {
             id_length: part.id.len(),
         }
     }
-}
-
-/// Whether `address` could be the rest of a single-lane XIP read. Such a read leaves DQ0 still
-/// after its confirmation bit, and the other lines before its data.
-pub(super) fn may_be_xip_tail(address: u32, format: &Format) -> bool {
-    if format.address_width.lanes == 8 {
-        let bytes = &address.to_le_bytes()[..format.address_bytes.into()];
-        return bytes.iter().all(|byte| byte | 1 == bytes[0] | 1);
-    }
-    format.address_width != Width::sdr(1) || matches!(address & 0x7F, 0x00 | 0x7F)
 }
 
 impl Flash {
@@ -82,55 +75,10 @@ impl Flash {
         self.doubts.xip || self.doubts_protocol()
     }
 
-    pub fn doubts_single_lane_xip(&self) -> bool {
-        self.doubts.xip && !self.doubts.wide_xip && !self.is_octal()
-    }
-
-    /// A frame has ended. It stays tentative only if it has the shape of an XIP read.
-    pub fn resolve_tentative(&mut self, core: &mut Core, now: Time, end: &End) {
-        if !self.frame.tentative || !end.sure {
-            return;
-        }
-        let transfer = &core.report.transfer;
-        self.frame.tentative = match self.frame.command.map(|command| command.action) {
-            None | Some(Action::Read(_)) => end.clocks > SHORT_FRAME,
-            // One byte of data would make every erase with four address bytes a suspect.
-            Some(_) if end.clocks <= XIP_HEADER + 8 => false,
-            Some(_) if transfer.widths[2].lanes == 8 => true,
-            Some(_) => {
-                let late =
-                    transfer.write.iter().rev().take(((end.clocks - XIP_HEADER) / 8) as usize);
-                [0x00, 0xFF].iter().any(|level| late.clone().all(|byte| byte == level))
-            }
-        };
-        if let Some(seen) = self.frame.withheld.filter(|_| !self.frame.tentative) {
-            self.learn(core, now, 0, seen);
-        }
-    }
-
     pub fn doubts_address_length(&self, command: &Command) -> bool {
         command.addressing == Addressing::ByMode
             && !self.is_octal()
             && !self.volatile.is_known(ADDRESSING)
-    }
-
-    /// The volatile registers have their power-up values, which may select XIP.
-    pub fn doubt_boot_xip(&mut self) {
-        self.doubts.xip = self.doubts.listening && !self.volatile.is_known(XIP);
-        self.doubts.wide_xip = false;
-    }
-
-    /// Whether what looks like an opcode may be the first address byte of an XIP read.
-    pub fn may_be_address(&mut self, opcode: u8, command: Option<&Command>) -> bool {
-        // The upper half of a 256 Mb part starts with the opcode of a status write.
-        let upper_half = self.is_octal() && opcode == 0x01;
-        if self.doubts.xip && upper_half {
-            self.protection.status.forget(0xFF);
-            self.latch.forget(WEL);
-            self.busy.forget();
-        }
-        // In a tentative frame, the length tells an unknown opcode from an address.
-        self.doubts.xip && (command.is_none() && !self.frame.tentative || upper_half)
     }
 
     /// Whether a program may hold parity and CRC bytes that the device does not know to expect.
@@ -210,6 +158,7 @@ impl Flash {
         let xip = self.volatile.get(XIP);
         self.doubts.xip =
             command.column.is_some() && (xip.known != 0xFF || xip.value == ON && unsure);
+        (self.doubts.xip_seen, self.doubts.xip_cells) = (false, None);
         self.doubts.wide_xip = self.doubts.xip && command.widths[0].lanes == 8;
         if unsure {
             self.measure_address(core, command.action);
@@ -304,6 +253,10 @@ impl Flash {
             self.doubts.three_bytes = true;
         } else if !self.doubts.three_bytes {
             self.compare(core, now, "byte", address, known, seen);
+        }
+        if self.frame.tentative {
+            let cells = self.doubts.xip_cells.get_or_insert(address..address);
+            *cells = cells.start.min(address)..cells.end.max(address + 1);
         }
         core.array.learn(address, seen);
     }

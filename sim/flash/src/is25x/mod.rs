@@ -15,5 +15,6 @@ mod settings;
 mod sfdp;
 mod spec;
 mod write;
+mod xip;
 
 pub(crate) use spec::parts;

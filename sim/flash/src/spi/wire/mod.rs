@@ -180,7 +180,8 @@ impl<C: Chip> Wire<C> {
             self.chip.end(core, now, &end);
             self.roles = self.chip.roles();
         }
-        whole && sure && format.data != Data::Read
+        let passed_over = format.tentative && !core.report.transfer.accepted;
+        whole && sure && format.data != Data::Read && !passed_over
     }
 
     /// A frame with no clock may be part of an in-band reset.

@@ -3,7 +3,7 @@
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_pcg::Pcg32;
-use xspi_flash::{Corner, Operation, Protocol, Rule, Time, Violation};
+use xspi_flash::{Corner, Operation, Overrides, Part, Protocol, Rule, Time, Violation};
 
 use super::{DATA, WX, loaded, loaded_at, octal, send, start};
 use crate::common::{ready, rules, unknown};
@@ -308,4 +308,86 @@ fn a_device_that_drives_from_an_unknown_start_suspects_no_xip_after_a_reset() {
     let mut host = Host::with(WX, unknown(None));
     host.run("66; 99");
     host.breaks("02 addr 000000 write 00 00 00", Rule::NoWriteEnable);
+}
+
+/// A part in single-lane XIP whose pages at 030000h count up, and the time since which it is.
+fn in_single_lane_xip() -> (Host, Time) {
+    let mut host = Host::new(WX);
+    host.device.load(0x03_0000, &(0..=255).cycle().take(512).collect::<Vec<u8>>()).unwrap();
+    host.run("06; 81 addr 000006 write FE; 04; 0B addr 000000 clocks 1 00 dummy 7 read 1");
+    let since = host.now - Time::ns(50);
+    (host, since)
+}
+
+#[test]
+fn once_xip_shows_a_read_from_03xxxxh_is_not_judged_as_read() {
+    let (mut host, in_xip) = in_single_lane_xip();
+    host.mhz(100);
+    host.run("- addr 010000 mode 00 00 00; - addr 030000 mode 00 00 00");
+    for from in [Time::ZERO, in_xip] {
+        assert_eq!(host.replay(from, unknown(None)).1, []);
+    }
+}
+
+#[test]
+fn what_xip_reads_seemed_to_teach_is_forgotten_once_xip_shows() {
+    let (mut host, in_xip) = in_single_lane_xip();
+    host.run("- addr 030001 mode 00 00 00; - addr FFFFFF mode FF; 04");
+    host.expect("03 addr 000100 read 2", "FF FF");
+    assert_eq!(host.replay(in_xip, unknown(None)).1, []);
+}
+
+#[test]
+fn once_xip_shows_a_read_of_one_byte_is_no_erase_and_needs_no_long_deselect() {
+    for top in ["02", "20", "21", "DC"] {
+        let (mut host, in_xip) = in_single_lane_xip();
+        host.timing.cs_high = Time::ns(12);
+        host.run(&format!("- addr 010000 mode 00 00; - addr {top}0000 mode 00 00"));
+        host.run("- addr 030000 mode 00 00; - addr 200000 mode 00 00");
+        for from in [Time::ZERO, in_xip] {
+            assert_eq!(host.replay(from, unknown(None)).1, [], "{top}h");
+        }
+    }
+}
+
+#[test]
+fn with_no_sign_of_xip_a_plain_read_is_judged() {
+    let mut host = Host::new(WX);
+    host.mhz(100);
+    host.breaks("03 addr 000000 read 2", Rule::ClockTooFast);
+    assert_eq!(rules(&heard(&host)), [Rule::ClockTooFast]);
+}
+
+/// A part of 256 MiB in octal DDR.
+fn large() -> Host {
+    let mut overrides = Overrides::default();
+    overrides.size = Some(256 << 20);
+    octal(Host::with_part(Part::named(WX).unwrap().derive("large", &overrides).unwrap(), ready()))
+}
+
+#[test]
+fn octal_xip_reads_from_above_32_mib_are_no_commands() {
+    for (top, pull_ups) in (0x02..0x10).flat_map(|top| [(top, 0x00), (top, 0xFE)]) {
+        let mut host = large();
+        host.set(move |drive| drive.pull_ups = pull_ups);
+        host.run("0606; 8181 addr 00000006 write FE FF");
+        host.run("0B0B addr 00000100 clocks 1 00 dummy 15 read 2");
+        let in_xip = host.now - Time::ns(50);
+        host.timing.cs_high = Time::ns(12);
+        for low in ["000100", "345678"] {
+            host.run(&format!("- addr {top:02X}{low} clocks 1 00 dummy 15 read 4"));
+        }
+        let (_, violations) = host.replay(in_xip, unknown(Some(Protocol::Octal)));
+        assert_eq!(violations, [], "{top:02X}h with pull-ups {pull_ups:02X}h");
+    }
+}
+
+#[test]
+fn a_large_part_in_octal_ddr_still_has_its_commands_judged() {
+    let mut host = large();
+    let joined = host.now - Time::ns(50);
+    host.run("7070 dummy 8 read 2; 0404; FDFD addr 00000100 dummy 16 read 2");
+    host.breaks("0202 addr 00001234 write 12 34", Rule::NoWriteEnable);
+    let (_, violations) = host.replay(joined, unknown(Some(Protocol::Octal)));
+    assert_eq!(rules(&violations), [Rule::NoWriteEnable]);
 }
