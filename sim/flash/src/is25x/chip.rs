@@ -289,7 +289,7 @@ impl Chip for Flash {
     fn roles(&self) -> Roles {
         let wp_pin = self.spec.variant == Variant::WriteProtectPin;
         let io2_protects = !wp_pin && !self.is_octal();
-        Roles { io3: Io3::Nothing, io2_protects, wp_pin, reset_pin: true }
+        Roles { io3: Io3::Nothing, io3_may_hold: false, io2_protects, wp_pin, reset_pin: true }
     }
 
     #[inline]

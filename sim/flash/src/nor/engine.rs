@@ -2,6 +2,7 @@
 
 use super::command::Dummy;
 use super::jobs::Job;
+use super::listen::Presumed;
 use super::read::Reading;
 use super::{Action, Boot, Command, Registers, Sheet, Space, State, Target, Vendor};
 use crate::mech::{Array, Bits, Busy, Garbage, Launch};
@@ -41,6 +42,7 @@ pub(super) struct Nor<V: Vendor> {
     pub previous: Option<Action<V::Op>>,
     /// That frame lies in the recording, and could be decoded.
     pub previous_known: bool,
+    pub presumed: Presumed,
     pub reading: Reading<V::Op>,
 }
 
@@ -82,6 +84,7 @@ impl<V: Vendor> Nor<V> {
             command: None,
             previous: None,
             previous_known: known,
+            presumed: Presumed::default(),
             reading: Reading::new(),
             sheet,
         }
@@ -96,10 +99,21 @@ impl<V: Vendor> Nor<V> {
         if self.qpi { Some(true) } else { self.state.registers.bit(self.sheet.quad_enable) }
     }
 
+    /// Whether DQ3 is HOLD# while QE is 0, or may be.
+    fn io3_can_hold(&self) -> bool {
+        self.vendor.io3(&self.state.registers).is_none_or(|io3| io3 == Io3::Hold)
+    }
+
     /// Whether a guessed frame is what it seems. In QPI mode, the address of a continuous read
     /// passes for an opcode.
     fn credible(&self, command: &Command<V::Op>) -> bool {
         self.framing_known || !self.qpi || command.mode != 0
+    }
+
+    /// Whether a host sends this frame without knowing the protocol, so that it shows nothing.
+    fn is_blind(&self, end: &End) -> bool {
+        let action = self.command.map(|command| command.action);
+        end.ones || matches!(action, Some(Action::Wake | Action::ResetEnable))
     }
 
     fn format(&self, command: &Command<V::Op>) -> Format {
@@ -136,7 +150,7 @@ impl<V: Vendor> Nor<V> {
             data_width,
             launch: self.launch,
             reach: Reach { table: command.reach[protocol], source: sheet.sources.dummy },
-            hold: narrow && self.vendor.io3(registers).is_none_or(|io3| io3 == Io3::Hold),
+            hold: narrow && self.io3_can_hold(),
             guarded: command.guarded
                 && self.quad() == Some(false)
                 && registers.bit(sheet.status_lock) == Some(true),
@@ -195,6 +209,8 @@ impl<V: Vendor> Nor<V> {
             core.report.raise(now, Rule::QuadDisabled, || {
                 format!("{name} uses four lanes, but the QE bit is 0 ({source})")
             });
+        } else if command.needs_quad && self.quad().is_none() {
+            self.presumed.quad.get_or_insert(command.name);
         }
         enabled
     }
@@ -254,8 +270,9 @@ impl<V: Vendor> Chip for Nor<V> {
         if self.command.take_if(|command| lost && command.data != Data::Read).is_some() {
             self.lose_track(core);
         }
+        let shown = end.sure && !(core.config.listen && self.is_blind(end));
         // No continuous read is as short as this.
-        self.framing_known |= end.sure || self.qpi && end.whole && end.clocks < 8;
+        self.framing_known |= shown || self.qpi && end.whole && end.clocks < 8;
         let command = self.command.take().filter(|command| end.whole && self.credible(command));
         if let Some(command) = &command {
             self.state.write_protect = match self.quad() {
@@ -266,6 +283,9 @@ impl<V: Vendor> Chip for Nor<V> {
         }
         self.previous = command.map(|command| command.action);
         self.previous_known = end.sure || self.previous.is_some();
+        if !end.sure {
+            self.presumed = Presumed::default();
+        }
     }
 
     fn signal(&mut self, core: &mut Core, now: Time, signal: Signal) {
@@ -320,6 +340,7 @@ impl<V: Vendor> Chip for Nor<V> {
         let io3 = self.vendor.io3(&self.state.registers).filter(|_| quad == Some(false));
         Roles {
             io3: io3.unwrap_or(Io3::Nothing),
+            io3_may_hold: io3.is_none() && quad != Some(true) && self.io3_can_hold(),
             io2_protects: quad != Some(true),
             wp_pin: quad != Some(true),
             reset_pin: self.sheet.waits.pin_reset.is_some(),

@@ -4,6 +4,7 @@ use std::cell::Cell;
 use std::ops::Range;
 
 use super::engine::Nor;
+use super::listen::Presumed;
 use super::{Command, Guard, Outcome, Registers, Request, Space, Target, Vendor, WEL};
 use crate::mech::{Change, Limit, Progress};
 use crate::model::Core;
@@ -87,6 +88,7 @@ impl<V: Vendor> Nor<V> {
                 return false;
             }
             // With no sign to the contrary, the host is taken to be right.
+            self.presumed.idle.get_or_insert(name);
             if let Some(job) = self.busy.observe(now, false) {
                 self.finish(core, &job);
             }
@@ -205,6 +207,7 @@ impl<V: Vendor> Nor<V> {
     }
 
     pub fn resume(&mut self, core: &Core, now: Time) {
+        self.presumed.idle = None;
         if !self.busy.resume(now) && !core.config.starts_known() {
             // It may resume a job from before the recording.
             self.busy.forget();
@@ -264,7 +267,7 @@ impl<V: Vendor> Nor<V> {
         let boot = V::boot(registers);
         (self.boot, self.framing_known) = (boot.flatten(), boot.is_some());
         (self.qpi, self.continuous, self.previous) = (false, None, None);
-        self.previous_known = true;
+        (self.previous_known, self.presumed) = (true, Presumed::default());
         (self.otp_mode, self.asleep) = (Some(false), Some(false));
         self.reading.forget_wrap();
     }

@@ -2,7 +2,7 @@
 
 use super::engine::Nor;
 use super::read::Source;
-use super::{Registers, Vendor};
+use super::{Field, Registers, Vendor};
 use crate::mech::{Array, Change};
 use crate::model::Core;
 use crate::{Address, Rule, Time};
@@ -10,6 +10,17 @@ use crate::{Address, Rule, Time};
 /// The lengths at which a read can wrap; 0 is none.
 const WRAPS: [u32; 5] = [0, 8, 16, 32, 64];
 pub(super) const ALL_WRAPS: u8 = 0x1F;
+
+/// The first commands that were let through only because nothing spoke against them.
+///
+/// They are kept until the chip's registers show whether it took them, or can no longer show it.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Presumed {
+    /// One that needs an idle chip.
+    pub idle: Option<&'static str>,
+    /// One that needs the QE bit.
+    pub quad: Option<&'static str>,
+}
 
 impl<V: Vendor> Nor<V> {
     /// Called before a listener comes to know that the chip is awake and shows its array. If it
@@ -32,7 +43,35 @@ impl<V: Vendor> Nor<V> {
         }
     }
 
+    /// Raises the rule of an earlier command if register `index` shows that the chip ignored it.
+    fn judge_presumed(&mut self, core: &mut Core, now: Time, index: usize, seen: u8) {
+        // The board's pull-ups say as much when the chip does not answer.
+        if seen == 0xFF {
+            return;
+        }
+        let (Field(register, enable), source) = (self.sheet.quad_enable, self.sheet.sources.status);
+        let busy_bit = self.busy_bit(index);
+        if let Some(name) = self.presumed.idle.take_if(|_| busy_bit != 0)
+            && seen & busy_bit != 0
+        {
+            core.report.raise(now, Rule::Busy, || {
+                format!(
+                    "WIP is still 1, so the flash has ignored {name}; poll WIP first ({source})"
+                )
+            });
+            self.lose_track(core);
+        } else if let Some(name) = self.presumed.quad.take_if(|_| register == index)
+            && seen & enable == 0
+        {
+            core.report.raise(now, Rule::QuadDisabled, || {
+                format!("the QE bit is 0, so the flash has ignored {name} ({source})")
+            });
+            core.array.blur(&Change::Erase(0..self.state.size));
+        }
+    }
+
     fn forget_settings(&mut self) {
+        self.presumed = Presumed::default();
         self.state.registers = Registers::new(self.sheet.registers, false);
         self.vendor.deliver(self.state.size, false);
         self.reading.forget_wrap();
@@ -123,6 +162,7 @@ impl<V: Vendor> Nor<V> {
     }
 
     fn hear_register(&mut self, core: &mut Core, now: Time, index: usize, seen: u8) -> Option<u8> {
+        self.judge_presumed(core, now, index, seen);
         let busy_bit = self.busy_bit(index);
         let mut ended = None;
         if busy_bit != 0 {

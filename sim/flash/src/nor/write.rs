@@ -118,6 +118,9 @@ impl<V: Vendor> Nor<V> {
             work,
         };
         self.warn_unerased(core, now, &job);
+        // From here on, WIP may be this write's, and so may QE.
+        self.presumed.idle = None;
+        self.presumed.quad.take_if(|_| job.target.operation().is_none());
         match self.duration(core, command, hurried).filter(|_| !volatile) {
             Some(time) => self.busy.start(now, job, time),
             None => self.finish(core, &job),

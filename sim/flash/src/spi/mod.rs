@@ -230,6 +230,8 @@ pub(crate) enum Signal {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Roles {
     pub io3: Io3,
+    /// A listening device does not know whether DQ3 is HOLD#.
+    pub io3_may_hold: bool,
     /// DQ2 acts as WP#.
     pub io2_protects: bool,
     /// [`Pins::wp_n`](crate::Pins) acts as WP#.

@@ -44,6 +44,8 @@ pub(crate) struct Wire<C> {
     /// HOLD# may pause the frame, and does.
     holdable: bool,
     held: bool,
+    /// When DQ3 fell, if it may be HOLD# and was low at the frame's first clock.
+    maybe_held: Option<Time>,
     write_protect: bool,
     wp_moved: Option<Time>,
     /// When a command that WP# decides ended.
@@ -89,6 +91,7 @@ impl<C: Chip> Wire<C> {
             io3_seen: !config.listen,
             holdable: false,
             held: false,
+            maybe_held: None,
             write_protect: false,
             wp_moved: None,
             wp_kept: None,
@@ -165,6 +168,13 @@ impl<C: Chip> Wire<C> {
 
     /// Returns whether the frame was a command other than a read.
     fn end_command(&mut self, core: &mut Core, now: Time, held: bool) -> bool {
+        if let Some(fell) = self.maybe_held.filter(|_| self.frame.phase == Phase::Command) {
+            // HOLD# may have hidden every clock, as it does those of 66h sent in QPI.
+            let moved = self.inputs.moved(3);
+            if moved == fell || Some(moved) > self.rose {
+                self.inputs.doubt(true);
+            }
+        }
         let whole = self.frame.close(context!(self, core, now), held);
         let Frame { start, clocks, ones, ref format, .. } = self.frame;
         if let Some(window) = self.ac.write_protect.as_ref().filter(|_| whole && format.guarded) {
@@ -244,6 +254,9 @@ impl<C: Chip> Wire<C> {
         if self.roles.io3 == Io3::Reset {
             self.judge_io3(core, now, "RESET# (DQ3)");
         }
+        let may_hold =
+            core.config.listen && self.roles.io3_may_hold && self.inputs.low() & IO3 != 0;
+        self.maybe_held = may_hold.then(|| self.inputs.moved(3));
         self.frame.open(context!(self, core, now));
         if self.frame.decoded {
             self.allow_hold();

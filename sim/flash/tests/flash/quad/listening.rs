@@ -238,3 +238,48 @@ fn timing_finer_than_the_recording_is_not_judged() {
         assert_eq!(host.replay(Time::ZERO, config).1.len(), count);
     }
 }
+
+#[test]
+fn a_command_that_the_chip_ignored_gets_its_own_rule_once_a_register_shows_that() {
+    for part in FAMILIES {
+        let status = if part == XT { "35 read 1" } else { "05 read 1" };
+        let quad = "1S-1S-4S 6B addr 000141 dummy 8 read 1 -> FF ! quad-disabled";
+        for (before, mistake, rule) in [
+            ("06; 20 addr 001000 &", "03 addr 000141 read 1 -> FF ! busy; 05 read 1", Rule::Busy),
+            ("04", &format!("9F read 3; {quad}; {status}"), Rule::QuadDisabled),
+        ] {
+            let mut host = play(part, "06; 02 addr 000141 write 41");
+            host.set(|drive| drive.pull_ups = 0x0F);
+            host.play(before);
+            let from = host.now - Time::ns(50);
+            host.play(&format!("{mistake}; settle; 05 read 1; 03 addr 000141 read 1 -> 41"));
+            assert_eq!(rules_from(&host, from), [rule], "{part}");
+        }
+    }
+}
+
+#[test]
+fn recovery_frames_do_not_show_that_the_part_has_left_qpi() {
+    for part in [MX, LP] {
+        let mut host = play(part, "35");
+        host.set(|drive| drive.pull_ups = 0x0F);
+        let from = host.now - Time::ns(50);
+        host.play("clocks 8 FF; 4S-4S-4S AB");
+        host.spi("AB");
+        host.raised(&[Rule::UnknownOpcode]);
+        host.play("4S-4S-4S 66; 4S-4S-4S 99; wait 40; 9F read 3");
+        assert_eq!(rules_from(&host, from), [], "{part}");
+    }
+}
+
+#[test]
+fn a_qpi_frame_that_hold_may_have_hidden_is_not_too_short() {
+    // DQ3 is low throughout 66h, and high throughout 98h.
+    let host = play(LP, "04; 4S-4S-4S 66; 4S-4S-4S 98 ! frame-length");
+    assert_eq!(rules_from(&host, Time::ZERO), [Rule::FrameLength]);
+    // With QE set, or on a part without HOLD#, the clocks of 66h count.
+    for (part, before) in [(LP, "06; 01 write 40; 05 read 1"), (MX, "04")] {
+        let host = play(part, &format!("{before}; 4S-4S-4S 66 ! frame-length"));
+        assert_eq!(rules_from(&host, Time::ZERO), [Rule::FrameLength], "{part}");
+    }
+}
