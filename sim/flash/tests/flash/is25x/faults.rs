@@ -2,7 +2,7 @@
 
 use xspi_flash::{Operation, RestoreError, Rule, Time};
 
-use super::{DATA, WX, cells, loaded, start, start_suspendable, status};
+use super::{DATA, WX, loaded, start, start_suspendable, status};
 use crate::common::ready;
 use crate::spi_host::Host;
 
@@ -22,7 +22,7 @@ fn a_power_cut_tears_the_page_as_the_seed_decides() {
         host.wait(Time::us(60));
         host.power_cycle();
         status(&mut host, "00", "80");
-        cells(&mut host, 0x1FF, 258)
+        host.cells(0x1FF, 258)
     };
     let page = torn(1);
     assert!(is_torn(&page[1..257]) && page[0] == 0xFF && page[257] == 0xFF);
@@ -40,7 +40,7 @@ fn a_reset_tears_both_suspended_operations() {
     host.pulse_reset(Time::us(1));
     host.wait(Time::us(30));
     status(&mut host, "00", "80");
-    assert!(is_torn(&cells(&mut host, 0x3_FF00, 256)) && is_torn(&cells(&mut host, 0x200, 256)));
+    assert!(is_torn(&host.cells(0x3_FF00, 256)) && is_torn(&host.cells(0x200, 256)));
     host.expect("03 addr 000100 read 8", DATA);
 }
 
@@ -52,7 +52,7 @@ fn a_power_cut_inside_a_frame_drops_its_command() {
     host.spi(&zeros());
     host.power_cycle();
     host.raised(&[]);
-    assert_eq!(cells(&mut host, 0x200, 256), [0xFF; 256]);
+    assert_eq!(host.cells(0x200, 256), [0xFF; 256]);
 }
 
 #[test]

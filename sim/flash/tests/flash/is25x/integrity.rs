@@ -2,7 +2,7 @@
 
 use xspi_flash::{Level, Rule, Time};
 
-use super::{DATA, WX, cells, loaded, octal, status};
+use super::{DATA, WX, loaded, octal, status};
 use crate::spi_host::{Host, hex};
 
 /// A loaded part with this value in volatile register 0Bh, and bit 0 of these bytes flipped.
@@ -82,7 +82,7 @@ fn with_ecc_a_second_program_of_a_chunk_is_aborted() {
     host.breaks("02 addr 00010F write 00", Rule::Reprogram);
     status(&mut host, "00", "80");
     errors(&mut host, "80", Level::Floating);
-    assert_eq!(cells(&mut host, 0x10F, 2), [0xFF, 0x00]);
+    assert_eq!(host.cells(0x10F, 2), [0xFF, 0x00]);
     host.run("06; 20 addr 000000; 06; 02 addr 00010F write 00");
 }
 
@@ -93,11 +93,11 @@ const CHUNK: &str = "01 02 03 04 05 06 07 08 09 0A 0B 0C 0D 0E 0F 10";
 fn a_checked_program_carries_parity_and_crc_bytes() {
     let mut host = octal(with_flips("F7", &[]));
     host.run(&format!("0606; 1212 addr 01020410 write 17 00 {CHUNK} 10 00 {CHUNK} 10 00"));
-    assert_eq!(cells(&mut host, 0x102_0410, 33), hex(&format!("{CHUNK} {CHUNK} FF")));
+    assert_eq!(host.cells(0x102_0410, 33), hex(&format!("{CHUNK} {CHUNK} FF")));
     for (checks, chunks) in [("E7", 2), ("D7", 4), ("C7", 8)] {
         host.run(&format!("0606; 8181 addr 0000000B write {checks} FF; 0606; 2020 addr 00001000"));
         host.run(&format!("0606; 1212 addr 00001000 write 10 10 {} 00 00", CHUNK.repeat(chunks)));
-        assert_eq!(cells(&mut host, 0x1000, 16 * chunks), hex(&CHUNK.repeat(chunks)));
+        assert_eq!(host.cells(0x1000, 16 * chunks), hex(&CHUNK.repeat(chunks)));
     }
 }
 
@@ -115,7 +115,7 @@ fn a_wrong_check_byte_aborts_the_program() {
         host.breaks(&format!("1212 {frame}"), Rule::ProgramCrc);
         host.expect("8585 addr 0000000C dummy 8 read 2", flags);
         host.expect("0505 dummy 8 read 2", "00 00");
-        assert_eq!(cells(&mut host, 0x1000, 16), [0xFF; 16]);
+        assert_eq!(host.cells(0x1000, 16), [0xFF; 16]);
     }
 }
 

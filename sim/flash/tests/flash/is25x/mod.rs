@@ -71,13 +71,6 @@ fn wait_until(host: &mut Host, time: Time) {
     host.wait(time - host.now);
 }
 
-/// The cells from this address on.
-fn cells(host: &mut Host, address: u32, length: usize) -> Vec<u8> {
-    let mut bytes = vec![0; length];
-    host.device.peek(host.now, address, &mut bytes).unwrap();
-    bytes
-}
-
 /// Asserts the status and flag status registers in extended SPI.
 #[track_caller]
 fn status(host: &mut Host, status: &str, flags: &str) {

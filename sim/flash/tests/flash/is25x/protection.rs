@@ -2,7 +2,7 @@
 
 use xspi_flash::{Level, Rule, Time};
 
-use super::{PS, WX, cells, octal, status};
+use super::{PS, WX, octal, status};
 use crate::spi_host::Host;
 
 /// Sends a write that must be refused, checks the registers, and clears them.
@@ -53,7 +53,7 @@ fn block_protection_keeps_the_latch_until_the_flags_are_cleared() {
     status(&mut host, "26", "92");
     host.run("50");
     status(&mut host, "24", "80");
-    assert_eq!(cells(&mut host, 0, 1), [0xFF]);
+    assert_eq!(host.cells(0, 1), [0xFF]);
 }
 
 #[test]

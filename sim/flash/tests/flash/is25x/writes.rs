@@ -2,7 +2,7 @@
 
 use xspi_flash::{Corner, Rule, Time};
 
-use super::{LX, WX, cells, loaded, octal, start, status};
+use super::{LX, WX, loaded, octal, start, status};
 use crate::spi_host::{Host, hex};
 
 /// Each command that needs the write enable latch.
@@ -118,8 +118,8 @@ fn an_erase_clears_exactly_its_block() {
         let mut host = Host::new(part);
         host.device.load(0x3_FFFF, &vec![0; size as usize + 2]).unwrap();
         host.run(&format!("06; {opcode} addr 040777"));
-        assert_eq!(cells(&mut host, 0x3_FFFF, 2), [0x00, 0xFF]);
-        assert_eq!(cells(&mut host, 0x3_FFFF + size, 2), [0xFF, 0x00]);
+        assert_eq!(host.cells(0x3_FFFF, 2), [0x00, 0xFF]);
+        assert_eq!(host.cells(0x3_FFFF + size, 2), [0xFF, 0x00]);
     }
 }
 
@@ -129,12 +129,12 @@ fn a_program_wraps_in_its_page_and_keeps_the_last_256_bytes() {
     host.run("06; 02 addr 0001FE write 11 22; 06");
     host.breaks("02 addr 0002FE write 11 22 33", Rule::PageWrap);
     host.settle();
-    assert_eq!(cells(&mut host, 0x1FE, 4), hex("11 22 33 FF"));
-    assert_eq!(cells(&mut host, 0x2FE, 3), hex("11 22 FF"));
+    assert_eq!(host.cells(0x1FE, 4), hex("11 22 33 FF"));
+    assert_eq!(host.cells(0x2FE, 3), hex("11 22 FF"));
     host.run("06");
     host.breaks(&format!("02 addr 000400 write {} 5A", "A5".repeat(256)), Rule::PageWrap);
     host.settle();
-    assert_eq!(cells(&mut host, 0x400, 2), hex("5A A5"));
+    assert_eq!(host.cells(0x400, 2), hex("5A A5"));
 }
 
 #[test]

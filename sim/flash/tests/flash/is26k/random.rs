@@ -7,7 +7,7 @@ use xspi_flash::{
 };
 
 use super::PART;
-use crate::common::collect;
+use crate::common::{collect, rules};
 use crate::hyper_host::Host;
 
 fn pick<T: Copy>(random: &mut Pcg32, choices: &[T]) -> T {
@@ -138,7 +138,7 @@ fn arbitrary_commands_cause_no_panic_in_a_driver_or_a_listener() {
         let random = &mut Pcg32::seed_from_u64(seed);
         let mut host = Host::new(PART);
         (0..300).for_each(|_| blunder(random, &mut host));
-        let rules: Vec<_> = host.violations.iter().map(|violation| violation.rule).collect();
+        let rules = rules(&host.violations);
         let of_the_wire = [Rule::CsHigh, Rule::DataSetup, Rule::Contention, Rule::ClockTooFast];
         assert!(!rules.iter().any(|rule| of_the_wire.contains(rule)), "seed {seed}");
         host.raised(&rules);
@@ -160,7 +160,7 @@ fn lawful(random: &mut Pcg32) -> Host {
     let run = |steps: &[u64]| {
         let mut host = Host::new(PART);
         steps.iter().for_each(|&step| blunder(&mut Pcg32::seed_from_u64(step), &mut host));
-        let rules: Vec<_> = host.violations.iter().map(|violation| violation.rule).collect();
+        let rules = rules(&host.violations);
         host.raised(&rules);
         host
     };

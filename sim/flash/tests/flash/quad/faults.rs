@@ -6,12 +6,6 @@ use super::{FAMILIES, LP, MX, XT, counting, play};
 use crate::common::ready;
 use crate::spi_host::Host;
 
-fn cells(host: &mut Host, address: u32, length: usize) -> Vec<u8> {
-    let mut bytes = vec![0; length];
-    host.device.peek(host.now, address, &mut bytes).unwrap();
-    bytes
-}
-
 const CUTS: [&str; 2] = ["power-cycle", "66; 99; wait 12000"];
 
 #[test]
@@ -24,7 +18,7 @@ fn an_interrupted_or_failing_program_clears_only_some_of_its_bits() {
                 part,
                 &format!("{steps}; 05 read 1 -> 00; cells 0000FF -> FF; cells 000200 -> FF"),
             );
-            let page = cells(&mut host, 0x100, 256);
+            let page = host.cells(0x100, 256);
             assert!(page.iter().all(|byte| byte & 0x0F == 0x0F));
             assert!(page != [0x0F; 256] && page != [0xFF; 256], "{part}: {steps}");
         }
@@ -40,9 +34,9 @@ fn an_interrupted_or_failing_erase_leaves_garbage_until_it_is_repeated() {
         for steps in cut.into_iter().chain(others.map(str::to_owned)) {
             let mut host =
                 play(part, &steps.replace("SUSPEND", if part == XT { "75" } else { "B0" }));
-            assert_ne!(cells(&mut host, 0x1000, 16), [0xFF; 16], "{part}: {steps}");
+            assert_ne!(host.cells(0x1000, 16), [0xFF; 16], "{part}: {steps}");
             host.play("cells 000FFF -> FF; cells 002000 -> FF; 06; 20 addr 001000");
-            assert_eq!(cells(&mut host, 0x1000, 4096), [0xFF; 4096]);
+            assert_eq!(host.cells(0x1000, 4096), [0xFF; 4096]);
         }
     }
 }

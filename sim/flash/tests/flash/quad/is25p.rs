@@ -2,8 +2,7 @@
 
 use xspi_flash::Part;
 
-use super::mx25l::assert_protected;
-use super::{LP, XT, counting, play};
+use super::{LP, XT, assert_protected, counting, play};
 use crate::common::ready;
 use crate::spi_host::Host;
 

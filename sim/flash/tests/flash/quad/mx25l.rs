@@ -2,29 +2,7 @@
 
 use xspi_flash::{Part, Time};
 
-use super::{MX, counting, play};
-use crate::spi_host::Host;
-
-/// Whether a program at `address` goes through, by its warning.
-pub fn is_open(host: &mut Host, address: u32) -> bool {
-    host.play("06");
-    host.spi(&format!("02 addr {address:06X} write FF"));
-    host.settle();
-    host.violations().is_empty()
-}
-
-/// Checks that `first..end` is protected, and nothing on either side of it.
-#[track_caller]
-pub fn assert_protected(host: &mut Host, first: u32, end: u32) {
-    let size = host.device.part().size();
-    for address in [0, first.wrapping_sub(1), first, end.wrapping_sub(1), end, size - 1] {
-        let open = !(first..end).contains(&address);
-        assert!(
-            address >= size || is_open(host, address) == open,
-            "{address:06X} in {first:06X}..{end:06X}"
-        );
-    }
-}
+use super::{MX, assert_protected, counting, play};
 
 #[test]
 fn the_block_protect_bits_follow_table_2() {

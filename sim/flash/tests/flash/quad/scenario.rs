@@ -23,7 +23,7 @@ pub fn steps(text: &str) -> impl Iterator<Item = &str> {
 
 impl Host {
     #[track_caller]
-    pub(super) fn play(&mut self, text: &'_ str) {
+    pub(super) fn play(&mut self, text: &str) {
         if let Err(error) = steps(text).try_for_each(|step| self.step(step)) {
             panic!("{}: {error}", self.device.part().name());
         }
@@ -66,10 +66,7 @@ impl Host {
             ("fail", "program") => self.device.fail_next(Operation::Program),
             ("fail", "erase") => self.device.fail_next(Operation::Erase),
             ("cells", address) => {
-                let mut bytes = vec![0; length];
-                let address = u32::from_str_radix(address, 16).unwrap();
-                self.device.peek(self.now, address, &mut bytes).unwrap();
-                return bytes;
+                return self.cells(u32::from_str_radix(address, 16).unwrap(), length);
             }
             _ => {
                 let before = self.device.busy_until();

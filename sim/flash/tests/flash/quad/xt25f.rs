@@ -2,8 +2,7 @@
 
 use xspi_flash::{Part, Time};
 
-use super::mx25l::{assert_protected, is_open};
-use super::{XT, counting, play};
+use super::{XT, assert_protected, counting, is_open, play};
 
 #[test]
 fn the_block_protect_bits_follow_tables_1_and_2() {

@@ -388,6 +388,13 @@ impl Host {
         text
     }
 
+    /// The cells from this address on, by the backdoor.
+    pub fn cells(&mut self, address: u32, length: usize) -> Vec<u8> {
+        let mut bytes = vec![0; length];
+        self.device.peek(self.now, address, &mut bytes).unwrap();
+        bytes
+    }
+
     /// The latest transfer.
     pub fn last(&self) -> &Transfer {
         self.transfers.last().expect("a transfer")
