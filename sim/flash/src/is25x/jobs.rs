@@ -192,7 +192,7 @@ impl Flash {
     pub fn distrust(&mut self, core: &mut Core, job: &Job) {
         if let Work::Program(change) = &job.work {
             // The bits that it has been taken to clear are in doubt as well.
-            return core.array.blur(&Change::Erase(block_at(change.span().start, PAGE)));
+            return core.array.forget(block_at(change.span().start, PAGE));
         }
         self.conclude(core, job, Ending::Unknown);
     }
@@ -297,7 +297,7 @@ impl Flash {
     fn abort(&mut self, core: &mut Core, now: Time) -> Vec<(Job, Progress)> {
         self.leave_address_guess(core);
         if std::mem::take(&mut self.doubts.suspended) {
-            core.array.blur(&Change::Erase(0..core.array.size()));
+            core.array.forget_all();
         }
         (self.doubts.job, self.doubts.last) = (false, None);
         self.busy.abort(now)

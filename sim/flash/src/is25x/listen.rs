@@ -12,7 +12,7 @@ use super::read::{ERASE_SUSPENDED, FOUR_BYTE, PROGRAM_SUSPENDED, READY, WIP};
 use super::settings::{
     ADDRESSING, CHECKS, CRC_OFF, DUMMY, EXTENDED_SPI, IO_MODE, OFF, ON, Storage, WRAP, XIP,
 };
-use crate::mech::{Bits, Change};
+use crate::mech::Bits;
 use crate::model::Core;
 use crate::spi::{End, Recovery};
 use crate::{Address, Config, Part, Rule, Time};
@@ -103,7 +103,7 @@ impl Flash {
 
     /// The chip may be running a job that changes `range`.
     pub fn lose_job(&mut self, core: &mut Core, range: Range<u32>) {
-        core.array.blur(&Change::Erase(range));
+        core.array.forget(range);
         self.busy.forget();
         self.latch.forget(WEL);
     }
@@ -119,7 +119,7 @@ impl Flash {
     /// borne out.
     pub fn leave_address_guess(&mut self, core: &mut Core) {
         if std::mem::take(&mut self.doubts.three_bytes) {
-            core.array.blur(&Change::Erase(0..core.array.size()));
+            core.array.forget_all();
             self.doubts.job |= self.busy.running().is_some();
         }
     }

@@ -230,7 +230,7 @@ impl Flash {
     fn program_otp(&mut self, core: &mut Core, now: Time, data: &[u8]) -> Outcome {
         let address = self.frame.address;
         if self.frame.guessed_address {
-            self.otp.blur(&Change::Erase(0..OTP_CONTROL + 1));
+            self.otp.forget_all();
             self.lose_job(core, 0..0);
             return Ok(());
         }

@@ -6,7 +6,6 @@
 use super::chip::{Flash, WEL};
 use super::commands::{Action, Command, Source};
 use super::settings::{ON, XIP};
-use crate::mech::Change;
 use crate::model::Core;
 use crate::spi::{End, Format, SHORT_FRAME};
 use crate::{Time, Width};
@@ -60,7 +59,7 @@ impl Flash {
         core.report.transfer.accepted = false;
         self.doubts.xip_seen |= end.clocks > XIP_HEADER;
         if let Some(cells) = self.doubts.xip_cells.take() {
-            core.array.blur(&Change::Erase(cells));
+            core.array.forget(cells);
         }
     }
 

@@ -13,7 +13,7 @@ use super::registers::{Register, Registers, interrupt, status};
 use super::sectors::PARAMETER_SECTOR;
 use super::sequence::Sequence;
 use crate::hyperbus::{Answer, Frame, Memory, ReadPlan};
-use crate::mech::{Array, Bits, Busy, Change, Garbage, Pin};
+use crate::mech::{Array, Bits, Busy, Garbage, Pin};
 use crate::model::Core;
 use crate::{Config, Level, Part, RestoreError, Snapshot, Time};
 
@@ -93,7 +93,7 @@ impl Chip {
         let size = part.size();
         let mut ssr = Array::new("ssr", SSR_SIZE, config);
         if config.listen {
-            ssr.blur(&Change::Erase(0..SSR_NUMBER));
+            ssr.forget(0..SSR_NUMBER);
         } else {
             let mut random = Garbage::new(config.seed, "ssr number");
             ssr.load(0, &[(); SSR_NUMBER as usize].map(|()| random.byte()));

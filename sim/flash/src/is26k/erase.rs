@@ -6,7 +6,6 @@ use super::chip::Chip;
 use super::jobs::{Job, Work};
 use super::registers::status;
 use super::sectors::{PARAMETER_SECTOR, SectorMap};
-use crate::mech::Change;
 use crate::model::Core;
 use crate::{Address, Operation, Rule, Time};
 
@@ -17,7 +16,7 @@ impl Chip {
         };
         let mut bytes = self.registers.sectors().at(address).bytes;
         if !self.registers.knows_sectors() {
-            core.array.blur(&Change::Erase(bytes));
+            core.array.forget(bytes);
             bytes = SectorMap::smallest_at(self.size, address).bytes;
         }
         let small = bytes.end - bytes.start == PARAMETER_SECTOR;
@@ -40,7 +39,7 @@ impl Chip {
                         Address(start / 2)
                     )
                 }),
-                None => core.array.blur(&Change::Erase(sector.bytes)),
+                None => core.array.forget(sector.bytes),
             }
         }
         let job =

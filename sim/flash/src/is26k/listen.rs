@@ -1,13 +1,13 @@
 //! Following a real chip: finding the place in its command set, and learning from its answers.
 
-use super::chip::{Chip, Held, SSR_SIZE};
+use super::chip::{Chip, Held};
 use super::commands::{Action, At, Command, Shown, Space};
 use super::read::{OVERRUN, Source};
 use super::registers::{Register, asp, interrupt, status};
 use super::sectors::{LINE, PARAMETER_SECTOR};
 use super::sequence::{Sequence, Step};
 use crate::hyperbus::HALF_PAGE;
-use crate::mech::{Bits, Change, block_at};
+use crate::mech::{Bits, block_at};
 use crate::model::Core;
 use crate::{Address, Rule, Time};
 
@@ -127,7 +127,7 @@ impl Chip {
         self.bearings.status_in_doubt = first && matches!(step, Step::Complete(it) if asks(it));
         if first {
             let size = if core.report.transfer.write.len() > 2 { LINE } else { 2 };
-            core.array.blur(&Change::Erase(block_at(address * 2, size)));
+            core.array.forget(block_at(address * 2, size));
         }
     }
 
@@ -143,8 +143,8 @@ impl Chip {
 
     pub fn forget_cells(&mut self, core: &mut Core) {
         if std::mem::take(&mut self.bearings.has_learned) {
-            core.array.blur(&Change::Erase(0..self.size));
-            self.ssr.blur(&Change::Erase(0..SSR_SIZE));
+            core.array.forget_all();
+            self.ssr.forget_all();
         }
     }
 

@@ -281,6 +281,16 @@ impl Array {
         change.units().into_iter().for_each(|address| self.set_unit(address, Unit::Unknown));
     }
 
+    /// Makes the cells of `range` unknown.
+    pub fn forget(&mut self, range: Range<u32>) {
+        self.blur(&Change::Erase(range));
+    }
+
+    /// Makes every cell unknown.
+    pub fn forget_all(&mut self) {
+        self.forget(0..self.size);
+    }
+
     /// Makes `range` like `pattern`, which is not a stored block.
     fn fill(&mut self, range: &Range<u32>, pattern: Block) {
         self.errors.clear(range);

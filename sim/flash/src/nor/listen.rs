@@ -3,7 +3,7 @@
 use super::engine::Nor;
 use super::read::Source;
 use super::{Field, Registers, Vendor};
-use crate::mech::{Array, Change};
+use crate::mech::Array;
 use crate::model::Core;
 use crate::{Address, Rule, Time};
 
@@ -30,7 +30,7 @@ impl<V: Vendor> Nor<V> {
             self.forget_settings();
         }
         if (self.asleep.is_none() || self.otp_mode.is_none()) && core.config.listen {
-            core.array.blur(&Change::Erase(0..self.state.size));
+            core.array.forget_all();
         }
     }
 
@@ -39,7 +39,7 @@ impl<V: Vendor> Nor<V> {
         self.forget_settings();
         self.busy.forget();
         for cells in [&mut core.array, &mut self.otp] {
-            cells.blur(&Change::Erase(0..cells.size()));
+            cells.forget_all();
         }
     }
 
@@ -66,7 +66,7 @@ impl<V: Vendor> Nor<V> {
             core.report.raise(now, Rule::QuadDisabled, || {
                 format!("the QE bit is 0, so the flash has ignored {name} ({source})")
             });
-            core.array.blur(&Change::Erase(0..self.state.size));
+            core.array.forget_all();
         }
     }
 

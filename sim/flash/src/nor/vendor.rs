@@ -29,7 +29,7 @@ pub(crate) trait Vendor: Clone + Debug + Send + Sync + 'static {
     /// Where in the one-time-programmable space an address lies, unless it is reserved.
     fn otp_offset(address: u32) -> Option<u32>;
 
-    /// What is reserved about this value of a register, beyond [`Register::reserved`].
+    /// What is reserved about this value of a register, beyond the reserved bits of its layout.
     fn reserved(_register: usize, _value: u8) -> Option<&'static str> {
         None
     }
