@@ -29,16 +29,18 @@
 //! operations, `rand` 0.9 for the traits of [`Rng`], and `clap` 4 for a bench that adds commands of
 //! its own through [`Command`] and [`OutputArgs`].
 
+mod atomic;
 mod bench;
 mod campaign;
 mod cli;
 mod report;
 mod results;
+mod text;
 mod triage;
 mod workers;
 
 pub use anyhow::{Context, Result, bail, ensure};
 pub use bench::{Outcome, Point, Registry, Rng, Run, Segment, Setup, Test, Waiver, rules_matching};
 pub use cli::{Command, OutputArgs, exit, main};
-pub use report::{note, plural, say};
 pub use results::json_line;
+pub use text::{note, plural, say};

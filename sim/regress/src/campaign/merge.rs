@@ -8,11 +8,11 @@ use anyhow::{Context, Result, bail, ensure};
 
 use crate::bench::Detail;
 use crate::cli::MergeArgs;
-use crate::report::{self, note, say};
+use crate::report;
 use crate::results::{
-    Coverage, Group, Header, Options, RESULTS, Record, Shard, Store, Summary, Totals, quote,
-    read_results,
+    Group, Header, Options, RESULTS, Record, Shard, Store, Summary, Totals, read_results,
 };
+use crate::text::{note, say, shell_word};
 use crate::triage::LAYOUTS;
 
 struct Input {
@@ -28,7 +28,7 @@ pub(crate) fn merge(args: &MergeArgs) -> Result<bool> {
     header.options.shard = None;
     header.started =
         inputs.iter().map(|input| &input.header.started).min().cloned().unwrap_or_default();
-    let mut summary = Summary::new(header, Coverage::default());
+    let mut summary = Summary::new(header, inputs[0].totals.coverage.unhit());
     if let Some(missing) = missing {
         ensure!(args.partial, "{missing}; --partial joins the rest");
         summary.stop(missing);
@@ -41,7 +41,7 @@ pub(crate) fn merge(args: &MergeArgs) -> Result<bool> {
             folder.display(),
             inputs[0].folder.display()
         );
-        totals.throughput.iter().for_each(|(part, flows)| summary.add_flows(part, flows));
+        totals.throughput.iter().for_each(|(part, flows)| summary.totals.add_flows(part, flows));
         summary.totals.wall_s = summary.totals.wall_s.max(totals.wall_s);
         if !totals.complete {
             let reason = totals.stopped.as_deref().unwrap_or("it never ended");
@@ -53,7 +53,7 @@ pub(crate) fn merge(args: &MergeArgs) -> Result<bool> {
     for input in &inputs {
         read_results(&input.folder.join(RESULTS), |mut record| {
             record.waves = record.waves.and_then(|file| input.copy(&file, "waves", &args.out));
-            store.append(&record, &summary)?;
+            store.append(&record, &Detail::default())?;
             summary.add(&record, &Detail::default());
             Ok(())
         })?;
@@ -209,7 +209,7 @@ impl Input {
             shrunk.file = self.copy(&shrunk.file, "replays", out)?;
             shrunk.waves = shrunk.waves.and_then(|file| self.copy(&file, "waves", out));
             let file = report::path_from_here(out, &shrunk.file);
-            shrunk.repro = format!("{} run --replay {}", self.header.program, quote(&file));
+            shrunk.repro = format!("{} run --replay {}", self.header.program, shell_word(&file));
             Some(shrunk)
         });
     }

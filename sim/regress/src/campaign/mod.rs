@@ -16,8 +16,9 @@ use progress::Progress;
 
 use crate::bench::{Ending, Outcome, Registry};
 use crate::cli::{RunArgs, Waves};
-use crate::report::{self, note, say};
+use crate::report;
 use crate::results::{Store, Summary};
+use crate::text::{note, say};
 use crate::triage::{Output, Triage};
 use crate::workers::{Job, Pool, Signals};
 
@@ -113,7 +114,7 @@ impl Campaign<'_> {
         if detail.ending == Ending::Killed {
             self.summary.stop(format!("a worker was killed during {}", record.key));
         }
-        self.store.append(&record, &self.summary)?;
+        self.store.append(&record, &detail)?;
         self.summary.add(&record, &detail);
         progress.show(&record);
         Ok(())

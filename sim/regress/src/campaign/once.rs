@@ -7,9 +7,8 @@ use anyhow::Result;
 use crate::bench::{Outcome, Registry, Run, Setup, corner_name};
 use crate::cli::{OutputArgs, Waves};
 use crate::report;
-use crate::results::{
-    Coverage, Header, Options, RunKey, Settings, Store, Summary, TestEntry, quote,
-};
+use crate::results::{Coverage, Header, Options, RunKey, Settings, Store, Summary, TestEntry};
+use crate::text::{note, shell_word};
 use crate::triage::{Output, Triage};
 use crate::workers::{Executor, Job};
 
@@ -66,12 +65,12 @@ impl OutputArgs {
         let mut executor = InProcess { setup: &setup, body: &mut body };
         let Outcome { mut record, detail } = executor.execute_one(Job { waves, ..job(key) })?;
         let arguments = std::env::args_os().skip(1);
-        let arguments = arguments.map(|word| format!(" {}", quote(&word.to_string_lossy())));
+        let arguments = arguments.map(|word| format!(" {}", shell_word(&word.to_string_lossy())));
         record.repro = registry.program.clone() + &arguments.collect::<String>();
         if always {
             record.waves = output.adopt(&record.key.file_stem(), &record);
         }
-        store.append(&record, &summary)?;
+        store.append(&record, &detail)?;
         summary.add(&record, &detail);
         summary.close();
         summary.totals.wall_s = record.wall_s;
@@ -83,7 +82,7 @@ impl OutputArgs {
             report::save(folder, &summary, &mut store)?;
         }
         if let Some(group) = summary.totals.groups.pop() {
-            group.evidence.notes.iter().for_each(|text| report::note(format!("warning: {text}")));
+            group.evidence.notes.iter().for_each(|text| note(format!("warning: {text}")));
             record = group.example;
         }
         record.waves = record.waves.map(|waves| report::path_from_here(&output.folder, &waves));

@@ -10,10 +10,10 @@ use xspi_flash::Part;
 
 use crate::bench::{Operations, Registry, Test, corner_name};
 use crate::cli::RunArgs;
-use crate::report::{note, say};
 use crate::results::{
     Coverage, Header, Options, RESULTS, Replay, RunKey, Settings, TestEntry, read_results,
 };
+use crate::text::{note, say, try_say};
 use crate::workers::Job;
 
 pub(super) struct Plan {
@@ -108,7 +108,7 @@ impl Plan {
     pub fn list(&self) {
         let Options { seed, seeds, .. } = self.header.options;
         let listed = self.keys().take_while(|key| seeds.is_some() || key.seed == seed);
-        let _ = listed.map(crate::report::try_say).find(Result::is_err);
+        let _ = listed.map(try_say).find(Result::is_err);
     }
 }
 

@@ -4,8 +4,8 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::report::{note, plural};
 use crate::results::Record;
+use crate::text::{note, plural};
 
 /// How many passes, and how many failures, get a line each. After that a log only gets totals.
 const LINES: u64 = 200;

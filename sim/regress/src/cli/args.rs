@@ -91,7 +91,7 @@ pub struct OutputArgs {
     pub(crate) waves: Waves,
     /// The format of wave files
     #[arg(long, value_enum, value_name = "FORMAT", default_value_t, ignore_case = true)]
-    pub(crate) wave_format: Format,
+    pub(crate) wave_format: WaveFormat,
     /// Keep only this much simulated time on each side of a failure, as in 5us
     #[arg(long, value_name = "TIME", value_parser = parse_window)]
     pub(crate) wave_window: Option<Time>,
@@ -106,7 +106,7 @@ pub(crate) enum Waves {
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
-pub(crate) enum Format {
+pub(crate) enum WaveFormat {
     #[default]
     Vcd,
     Fst,

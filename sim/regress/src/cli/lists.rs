@@ -6,7 +6,7 @@ use serde_json::json;
 use xspi_files::{find_part, find_rules};
 use xspi_flash::Part;
 
-use crate::report::say;
+use crate::text::say;
 
 /// The options of `parts`.
 #[derive(Debug, Args)]

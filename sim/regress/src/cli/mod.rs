@@ -9,7 +9,7 @@ use anyhow::Result;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 pub use args::OutputArgs;
-pub(crate) use args::{Format, MergeArgs, RunArgs, Waves};
+pub(crate) use args::{MergeArgs, RunArgs, WaveFormat, Waves};
 use lists::{PartsArgs, RulesArgs};
 
 use crate::{Registry, campaign, workers};
@@ -77,7 +77,7 @@ pub fn exit(passed: Result<bool>) -> ExitCode {
     match passed {
         Ok(passed) => ExitCode::from(u8::from(!passed)),
         Err(error) => {
-            crate::report::note(format_args!("error: {error:#}"));
+            crate::text::note(format_args!("error: {error:#}"));
             ExitCode::from(2)
         }
     }

@@ -2,8 +2,9 @@
 
 use std::path::Path;
 
-use super::{path_from_here, plural};
+use super::path_from_here;
 use crate::results::{Count, Group, Summary, Totals};
+use crate::text::{plural, printable};
 
 /// How many groups are printed, and how many failures of each besides its example.
 const GROUPS: usize = 20;
@@ -57,6 +58,5 @@ fn group(folder: &Path, group: &Group) -> String {
         lines.push(format!("         and {more} more"));
     }
     lines.extend(group.evidence.notes.iter().map(|note| format!("  note   {note}")));
-    // A message may quote the RTL or a file, and must not be able to drive the terminal.
-    lines.join("\n").replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{FFFD}")
+    printable(&lines.join("\n"))
 }

@@ -1,5 +1,6 @@
 //! The groups of failures in `report.html`.
 
+use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::path::Path;
 
@@ -7,8 +8,9 @@ use maud::{Markup, html};
 use xspi_flash::{Address, Time, Violation};
 
 use super::diagram::diagram;
-use super::{path_from, plural};
-use crate::results::{Group, Summary, TransferRow, quote};
+use super::path_from;
+use crate::results::{Group, Summary, TransferRow};
+use crate::text::{plural, shell_word};
 
 /// How many groups are shown, how many of them start open, and how much of a shrunk list.
 const SHOWN: usize = 200;
@@ -54,7 +56,7 @@ fn href(file: &str) -> String {
 
 fn waves(folder: &Path, file: &str) -> Markup {
     let path = path_from(folder, file);
-    let word = |path: &Path| quote(&path.to_string_lossy()).into_owned();
+    let word = |path: &Path| shell_word(&path.to_string_lossy()).into_owned();
     html! {
         dt { "Waves" }
         dd {
@@ -66,8 +68,7 @@ fn waves(folder: &Path, file: &str) -> Markup {
 
 fn body(folder: &Path, group: &Group, failure: &Violation) -> Markup {
     let Group { example, evidence, .. } = group;
-    let list =
-        |names: &std::collections::BTreeSet<String>| Vec::from_iter(names.clone()).join(", ");
+    let list = |names: &BTreeSet<String>| Vec::from_iter(names.clone()).join(", ");
     html! {
         pre.message { b { (example.key) } "\n" (failure) }
         @for note in &evidence.notes { p.note { "Note: " (note) } }

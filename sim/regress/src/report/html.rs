@@ -7,8 +7,8 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use xspi_flash::Rule;
 
 use super::failures::failures;
-use super::plural;
 use crate::results::{Cell, Header, PointCoverage, Summary, Totals};
+use crate::text::{plural, printable};
 
 /// How many holes of one entry in the test plan are named.
 const HOLES_NAMED: usize = 300;
@@ -58,7 +58,7 @@ pub(super) fn page(folder: &Path, summary: &Summary) -> String {
             }
         }
     };
-    page.into_string().replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{FFFD}")
+    printable(&page.into_string())
 }
 
 fn figures(totals: &Totals) -> String {

@@ -33,7 +33,7 @@ pub(crate) struct Coverage {
     pub points: Vec<PointCoverage>,
 }
 
-fn bin_name(per_part: bool, part: &str, bin: &str) -> String {
+pub(super) fn bin_name(per_part: bool, part: &str, bin: &str) -> String {
     if per_part { format!("{part}: {bin}") } else { bin.to_owned() }
 }
 
@@ -54,8 +54,20 @@ impl Coverage {
                 bins: parts.iter().flat_map(of_part).collect(),
             }
         });
-        let points: Vec<_> = points.collect();
-        Self { hit: 0, total: points.iter().map(|point| point.bins.len()).sum(), points }
+        Self::of(points.collect())
+    }
+
+    /// Adds up the bins of these entries.
+    pub fn of(points: Vec<PointCoverage>) -> Self {
+        let counts = || points.iter().flat_map(|point| point.bins.values());
+        Self { hit: counts().filter(|&&hits| hits > 0).count(), total: counts().count(), points }
+    }
+
+    /// The same plan, with no bin hit.
+    pub fn unhit(&self) -> Self {
+        let mut points = self.points.clone();
+        points.iter_mut().flat_map(|point| point.bins.values_mut()).for_each(|hits| *hits = 0);
+        Self::of(points)
     }
 
     pub fn declares(&self, point: &str) -> bool {
@@ -77,14 +89,6 @@ impl Coverage {
     /// Adds a shard's hits. Returns false if its plan is another.
     #[must_use]
     pub fn absorb(&mut self, other: &Self) -> bool {
-        // A shard that died has left its totals, but no bins.
-        if self.points.is_empty() || other.points.is_empty() {
-            if self.points.is_empty() && !other.points.is_empty() {
-                *self = other.clone();
-            }
-            self.total = self.total.max(other.total);
-            return true;
-        }
         let same = |(a, b): (&PointCoverage, &PointCoverage)| {
             a.name == b.name && a.bins.keys().eq(b.bins.keys())
         };

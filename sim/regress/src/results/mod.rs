@@ -1,18 +1,29 @@
 //! `results.json`: what it holds, how it is summed up, and how it gets to disk and back.
 
 mod coverage;
+mod credit;
+mod event;
 mod group;
+mod header;
+mod hit;
+mod read;
 mod record;
 mod replay;
+mod settings;
+mod shard;
 mod store;
 mod summary;
 
 pub(crate) use coverage::{Coverage, PointCoverage};
+pub(crate) use event::TransferRow;
+pub use event::json_line;
 pub(crate) use group::{Group, Shrunk, cause_of};
-pub use record::json_line;
-pub(crate) use record::{Count, Hit, Record, RunKey, Standing, TransferRow};
+pub(crate) use header::{Header, Options, TestEntry};
+pub(crate) use hit::{Count, Hit, Standing};
+pub(crate) use read::read_results;
+pub(crate) use record::{Record, RunKey};
 pub(crate) use replay::Replay;
-pub(crate) use store::{RESULTS, Store, read_results, write_atomically};
-pub(crate) use summary::{
-    Cell, Header, Options, Settings, Shard, Summary, TestEntry, Totals, quote,
-};
+pub(crate) use settings::Settings;
+pub(crate) use shard::Shard;
+pub(crate) use store::{RESULTS, Store};
+pub(crate) use summary::{Cell, Summary, Totals};

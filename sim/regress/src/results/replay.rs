@@ -6,8 +6,10 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::{RunKey, Settings, write_atomically};
+use super::{RunKey, Settings};
+use crate::atomic;
 
+/// Unknown members are refused, as slips of the hand, so a new one needs a new version.
 const FORMAT: u64 = 1;
 
 /// The size of the largest file, in bytes.
@@ -39,7 +41,7 @@ impl Replay {
         let text = xspi_files::read_text(path, LARGEST)?;
         let load = || -> Result<Self> {
             let Version { format } = serde_json::from_str(&text)?;
-            ensure!(format == FORMAT, "its format is {format}, and this version reads {FORMAT}");
+            ensure!(format == FORMAT, "its format is {format}, and this release reads {FORMAT}");
             Ok(serde_json::from_str(&text)?)
         };
         load().with_context(|| format!("cannot read the operations in {}", path.display()))
@@ -58,9 +60,7 @@ impl Replay {
             image: settings.image.clone(),
             operations: raw.collect::<Result<_, _>>()?,
         };
-        write_atomically(path, |out| {
-            Ok(writeln!(out, "{}", serde_json::to_string_pretty(&replay)?)?)
-        })
+        atomic::write(path, |out| Ok(writeln!(out, "{}", serde_json::to_string_pretty(&replay)?)?))
     }
 
     /// Each operation, in JSON.

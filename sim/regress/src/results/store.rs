@@ -1,44 +1,27 @@
-//! `results.json` on disk.
+//! Writes `results.json`.
 //!
 //! The file is valid JSON from the first run on: each record is written over the closing lines,
 //! together with new ones. Only the place of each record stays in memory. At the end the file is
 //! replaced by a sorted one with the totals.
+//!
+//! Until then it holds the test plan, and each passing run its [`Credit`], so that the totals can
+//! be worked out even if the program is killed.
 
 use std::collections::{BTreeMap, HashMap};
-use std::fmt;
-use std::fs::{self, File, Permissions};
-use std::io::{self, BufRead, BufReader, BufWriter, Write};
-use std::os::unix::fs::{FileExt, PermissionsExt};
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::os::unix::fs::FileExt;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, anyhow, ensure};
-use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
-use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
+use anyhow::{Context, Result, anyhow};
+use serde::Serialize;
 
-use super::summary::FORMAT;
-use super::{Header, Record, RunKey, Summary, Totals};
+use super::credit::{BinNumbers, Credit, Credited};
+use super::{Record, RunKey, Summary};
+use crate::atomic;
+use crate::bench::Detail;
 
 pub(crate) const RESULTS: &str = "results.json";
-
-/// Writes a file under another name and then renames it, so that no reader sees half of it.
-pub(crate) fn write_atomically(
-    path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> Result<()>,
-) -> Result<()> {
-    let attempt = || -> Result<()> {
-        let folder = path.parent().unwrap_or(Path::new("."));
-        fs::create_dir_all(folder)?;
-        let ordinary = Permissions::from_mode(0o666);
-        let file = tempfile::Builder::new().permissions(ordinary).tempfile_in(folder)?;
-        let mut writer = BufWriter::new(file.as_file());
-        write(&mut writer)?;
-        writer.into_inner().map_err(io::IntoInnerError::into_error)?.sync_data()?;
-        file.persist(path).map_err(|error| error.error)?;
-        Ok(())
-    };
-    attempt().with_context(|| format!("cannot write {}", path.display()))
-}
 
 /// The members of an object in JSON, without its braces.
 fn members(object: &impl Serialize) -> Result<String> {
@@ -61,6 +44,7 @@ pub(crate) struct Store {
     /// Where the closing lines start, and what they are.
     end: u64,
     closing: String,
+    bins: BinNumbers,
     pairs: HashMap<(String, String), u32>,
     entries: Vec<Entry>,
     /// The waves that were recorded after their run was stored.
@@ -71,12 +55,13 @@ impl Store {
     /// Starts the results in a folder. Those of the time before stay, as `*.previous.*`.
     pub fn create(folder: &Path, summary: &Summary) -> Result<Self> {
         let path = folder.join(RESULTS);
-        let closing = Self::closing(summary);
-        let opening = format!("{{{},\n\"runs\":[", members(&summary.header)?);
+        let (coverage, header) = (&summary.totals.coverage, members(&summary.header)?);
+        let bins = BinNumbers::of(coverage);
+        let closing = Self::closing(&bins);
+        let plan = serde_json::to_string(&coverage.points)?;
+        let opening = format!("{{{header},\n\"plan\":{plan},\n\"runs\":[");
         let open = || -> io::Result<File> {
-            fs::create_dir_all(folder)?;
-            let ordinary = Permissions::from_mode(0o666);
-            let file = tempfile::Builder::new().permissions(ordinary).tempfile_in(folder)?;
+            let file = atomic::draft(folder)?;
             file.as_file().write_all([&*opening, &closing].concat().as_bytes())?;
             let kept =
                 [(RESULTS, "results.previous.json"), ("report.html", "report.previous.html")];
@@ -95,24 +80,30 @@ impl Store {
             file,
             end: opening.len() as u64,
             closing,
+            bins,
             pairs: pairs.zip(0..).collect(),
             entries: Vec::new(),
             late_waves: BTreeMap::new(),
         })
     }
 
-    fn closing(summary: &Summary) -> String {
-        let (hit, total) = (summary.totals.coverage.hit, summary.totals.coverage.total);
+    fn closing(bins: &BinNumbers) -> String {
+        let (hit, total) = (bins.hit(), bins.total());
         format!("\n],\n\"complete\":false,\"coverage\":{{\"hit\":{hit},\"total\":{total}}}}}\n")
     }
 
-    /// Saves a run, and the coverage so far. If that fails, the file stays as it was.
-    pub fn append(&mut self, record: &Record, summary: &Summary) -> Result<()> {
+    /// Saves a run, with what it adds to the totals. If that fails, the file stays as it was.
+    pub fn append(&mut self, record: &Record, detail: &Detail) -> Result<()> {
         let RunKey { test, part, seed } = record.key.clone();
         let pair = self.pairs.get(&(test, part));
         let pair = *pair.with_context(|| format!("{} was never selected", record.key))?;
         let lead = if self.entries.is_empty() { "\n" } else { ",\n" };
-        let (json, closing) = (serde_json::to_string(record)?, Self::closing(summary));
+        let credit = record.passed().then(|| Credit {
+            bins: self.bins.take(&record.key.part, &detail.bins),
+            throughput: detail.flows.clone(),
+        });
+        let json = serde_json::to_string(&Credited { record, credit })?;
+        let closing = Self::closing(&self.bins);
         let text = [lead, &json, &closing].concat();
         if let Err(error) = self.file.write_all_at(text.as_bytes(), self.end) {
             // The old closing lines had their space, so they fit even on a full disk.
@@ -149,7 +140,7 @@ impl Store {
     /// Replaces the file with its final form.
     pub fn finish(&mut self, summary: &Summary) -> Result<()> {
         self.entries.sort_unstable();
-        write_atomically(&self.path, |out| {
+        atomic::write_durably(&self.path, |out| {
             let (header, totals) = (members(&summary.header)?, members(&summary.totals)?);
             write!(out, "{{{header},\n{totals},\n\"runs\":[")?;
             for (index, record) in self.records().enumerate() {
@@ -158,91 +149,5 @@ impl Store {
             }
             Ok(out.write_all(b"\n]}\n")?)
         })
-    }
-}
-
-/// Reads a `results.json`, handing its runs over one at a time.
-pub(crate) fn read_results(
-    path: &Path,
-    mut each: impl FnMut(Record) -> Result<()>,
-) -> Result<(Header, Totals)> {
-    let mut refusal = None;
-    let mut take = |record: Record| {
-        let result = if record.is_consistent() {
-            each(record)
-        } else {
-            Err(anyhow!("{}: the status of {} contradicts it", path.display(), record.key))
-        };
-        result.map_err(|error| refusal = Some(error)).is_ok()
-    };
-    let mut read = || -> Result<_> {
-        let mut reader = BufReader::new(File::open(path)?);
-        if reader.fill_buf()?.starts_with("\u{FEFF}".as_bytes()) {
-            reader.consume(3);
-        }
-        let mut json = serde_json::Deserializer::from_reader(reader);
-        let rest = de::Deserializer::deserialize_map(&mut json, Runs(&mut take))?;
-        json.end()?;
-        ensure!(rest.contains_key("format"), "it has no \"format\", so it holds no results");
-        let rest = Value::Object(rest);
-        Ok((Header::deserialize(&rest)?, Totals::deserialize(&rest)?))
-    };
-    let result = read().with_context(|| format!("cannot read {}", path.display()));
-    refusal.map_or(result, Err)
-}
-
-/// Streams the member `runs` to a function, which returns false to stop, and collects the others.
-struct Runs<'a>(&'a mut dyn FnMut(Record) -> bool);
-
-/// The value of that member.
-struct RunList<'a>(&'a mut dyn FnMut(Record) -> bool);
-
-impl<'de> Visitor<'de> for Runs<'_> {
-    type Value = Map<String, Value>;
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("an object of results")
-    }
-
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-        let mut rest = Map::new();
-        while let Some(key) = map.next_key::<String>()? {
-            if key == "runs" {
-                map.next_value_seed(RunList(&mut *self.0))?;
-                continue;
-            }
-            let value: Value = map.next_value()?;
-            if key == "format" && value != FORMAT {
-                let text = format!("its format is {value}, and this version reads {FORMAT}");
-                return Err(de::Error::custom(text));
-            }
-            rest.insert(key, value);
-        }
-        Ok(rest)
-    }
-}
-
-impl<'de> DeserializeSeed<'de> for RunList<'_> {
-    type Value = ();
-
-    fn deserialize<D: de::Deserializer<'de>>(self, json: D) -> Result<(), D::Error> {
-        json.deserialize_seq(self)
-    }
-}
-
-impl<'de> Visitor<'de> for RunList<'_> {
-    type Value = ();
-
-    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a list of runs")
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(self, mut list: A) -> Result<(), A::Error> {
-        while let Some(record) = list.next_element()? {
-            if !(self.0)(record) {
-                return Err(de::Error::custom("stopped"));
-            }
-        }
-        Ok(())
     }
 }

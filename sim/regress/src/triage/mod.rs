@@ -13,8 +13,9 @@ pub(crate) use output::Output;
 
 use crate::bench::{Ending, Operations, Outcome};
 use crate::cli::Waves;
-use crate::report::{self, Trace, note, plural};
-use crate::results::{Group, Record, Replay, RunKey, Shrunk, Store, Summary, cause_of, quote};
+use crate::report::{self, Trace};
+use crate::results::{Group, Record, Replay, RunKey, Shrunk, Store, Summary, cause_of};
+use crate::text::{note, plural, shell_word};
 use crate::workers::{Executor, Job, WaveJob};
 
 /// How many groups get a timing diagram. It takes a replay, but no room on disk.
@@ -162,7 +163,7 @@ impl Triage<'_> {
             waves = self.output.adopt(&stem, &replay.record);
         }
         let path = report::path_from_here(folder, &file);
-        let repro = format!("{program} run --replay {}", quote(&path));
+        let repro = format!("{program} run --replay {}", shell_word(&path));
         Ok(Some(Shrunk { from, operations, file, repro, waves }))
     }
 }

@@ -7,9 +7,10 @@ use xspi_flash::{Time, Violation};
 
 use super::layout;
 use crate::bench::Registry;
-use crate::cli::{Format, OutputArgs, Waves};
-use crate::report::{note, path_from};
+use crate::cli::{OutputArgs, WaveFormat, Waves};
+use crate::report::path_from;
 use crate::results::Record;
+use crate::text::note;
 use crate::workers::WaveJob;
 
 pub(crate) struct Output<'a> {
@@ -33,7 +34,7 @@ impl<'a> Output<'a> {
     /// Relative to the results' folder.
     fn wave_file(&self, stem: &str) -> String {
         let up = if self.args.out.is_some() { "" } else { "../" };
-        let extension = if self.args.wave_format == Format::Fst { "fst" } else { "vcd" };
+        let extension = if self.args.wave_format == WaveFormat::Fst { "fst" } else { "vcd" };
         format!("{up}waves/{stem}.{extension}")
     }
 
@@ -46,7 +47,7 @@ impl<'a> Output<'a> {
         let around = |(time, side): (Time, Time)| ((time - side).as_ps(), (time + side).as_ps());
         WaveJob {
             path: path.into(),
-            fst: self.args.wave_format == Format::Fst,
+            fst: self.args.wave_format == WaveFormat::Fst,
             window_ps: time.zip(self.args.wave_window).map(around),
             internals: true,
         }

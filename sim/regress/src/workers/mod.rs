@@ -8,10 +8,12 @@ mod child;
 mod job;
 mod pool;
 mod process;
+mod signals;
 
 pub(crate) use child::{is_worker, serve};
 pub(crate) use job::{Executor, Job, WaveJob};
-pub(crate) use pool::{Pool, Signals};
+pub(crate) use pool::Pool;
+pub(crate) use signals::Signals;
 
 use crate::bench::Detail;
 use crate::results::Record;

@@ -15,9 +15,9 @@ fn has_ended(process: &str) -> bool {
 }
 
 /// Starts a run in which two seeds pass and the third hangs. Gives the hung worker's ID too.
-fn start_hanging(folder: &Folder) -> (Child, String) {
+fn start_hanging(folder: &Folder, more: &str) -> (Child, String) {
     use std::os::unix::process::CommandExt;
-    let mut command = folder.program(TOY, "run hangs --seeds 3 --jobs 1");
+    let mut command = folder.program(TOY, &format!("run hangs {more} --seeds 3 --jobs 1"));
     let child =
         command.process_group(0).stdout(Stdio::null()).stderr(Stdio::null()).spawn().unwrap();
     let read = || std::fs::read_to_string(folder.path("hung.3")).ok();
@@ -55,7 +55,7 @@ fn after_a_signal_what_finished_is_there_and_no_worker_is() {
         [("INT", "-", Some(130)), ("TERM", "", Some(143)), ("KILL", "", None)]
     {
         let folder = Folder::new();
-        let (mut child, worker) = start_hanging(&folder);
+        let (mut child, worker) = start_hanging(&folder, "");
         kill(signal, &format!("{group}{}", child.id()));
         assert_eq!(child.wait().unwrap().code(), status);
         wait_for("the worker to end", || has_ended(&worker).then_some(()));
@@ -74,9 +74,28 @@ fn after_a_signal_what_finished_is_there_and_no_worker_is() {
 }
 
 #[test]
+fn coverage_and_throughput_outlast_sigkill() {
+    let totals = |signal| {
+        let folder = Folder::new();
+        let (mut child, _) = start_hanging(&folder, "passes --part MX25L12845G --part XT25F16F");
+        kill(signal, &child.id().to_string());
+        child.wait().unwrap();
+        assert_eq!(folder.results("out")["coverage"]["hit"], 5, "{signal}");
+        folder.toy("merge out --out rescued").exits(1).prints("5 of 12 bins");
+        assert!(!folder.read("rescued/results.json").contains("credit"));
+        let mut results = folder.results("rescued");
+        [results["coverage"].take(), results["throughput"].take()]
+    };
+    let [coverage, throughput] = totals("KILL");
+    assert_eq!(coverage["points"][1]["bins"]["XT25F16F: ran"], 3);
+    assert_eq!(throughput["XT25F16F"]["1S-1S-1S"]["bytes"], 3000);
+    assert_eq!([coverage, throughput], totals("TERM"));
+}
+
+#[test]
 fn a_killed_worker_fails_its_run_and_leaves_the_results_incomplete() {
     let folder = Folder::new();
-    let (mut child, worker) = start_hanging(&folder);
+    let (mut child, worker) = start_hanging(&folder, "");
     kill("KILL", &worker);
     assert_eq!(child.wait().unwrap().code(), Some(1));
     let results = folder.results("out");

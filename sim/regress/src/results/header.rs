@@ -1,0 +1,90 @@
+//! The start of `results.json`: what was asked for, and which runs that makes.
+
+use serde::{Deserialize, Serialize};
+
+use super::{RunKey, Settings, Shard};
+use crate::bench::Registry;
+
+/// The version of `results.json`. A member may be added without raising it, if it has a default.
+pub(super) const FORMAT: u64 = 1;
+
+/// What was asked for.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Options {
+    pub suite: Option<String>,
+    pub filters: Vec<String>,
+    pub parts: Vec<String>,
+    pub seed: u64,
+    /// Absent where only the time limit ends the run.
+    pub seeds: Option<u64>,
+    pub time_limit_s: Option<f64>,
+    pub shard: Option<Shard>,
+    /// Whether the runs are an earlier result's failures.
+    pub rerun: bool,
+    #[serde(flatten)]
+    pub settings: Settings,
+}
+
+/// A selected test.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct TestEntry {
+    pub name: String,
+    pub description: String,
+    pub parts: Vec<String>,
+}
+
+/// What is known before the first run.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub(crate) struct Header {
+    pub format: u64,
+    pub program: String,
+    pub verilator: Option<String>,
+    pub rtl_hash: Option<String>,
+    pub started: String,
+    pub options: Options,
+    pub tests: Vec<TestEntry>,
+}
+
+impl Header {
+    pub fn new(registry: &Registry, options: Options, tests: Vec<TestEntry>) -> Self {
+        Self {
+            format: FORMAT,
+            program: registry.program.clone(),
+            verilator: registry.verilator.clone(),
+            rtl_hash: registry.rtl_hash.clone(),
+            started: humantime::format_rfc3339_seconds(std::time::SystemTime::now()).to_string(),
+            options,
+            tests,
+        }
+    }
+
+    /// Every selected test with each of its parts.
+    pub fn pairs(&self) -> impl Iterator<Item = (&String, &String)> {
+        self.tests.iter().flat_map(|test| test.parts.iter().map(move |part| (&test.name, part)))
+    }
+
+    /// A shard's runs, seed by seed. With a time limit alone they do not end.
+    pub fn keys(&self, shard: Option<Shard>) -> impl Iterator<Item = RunKey> {
+        let (shard, Options { seed, seeds, .. }) = (shard.unwrap_or(Shard::WHOLE), &self.options);
+        let last = seeds.map_or(u64::MAX, |seeds| seed.saturating_add(seeds.saturating_sub(1)));
+        (*seed..=last).flat_map(move |seed| {
+            let owned = self.pairs().enumerate().filter(move |(pair, _)| shard.owns(*pair, seed));
+            owned.map(move |(_, (test, part))| RunKey {
+                test: test.clone(),
+                part: part.clone(),
+                seed,
+            })
+        })
+    }
+
+    /// How many runs a shard has, unless the clock decides.
+    pub fn count(&self, shard: Option<Shard>) -> Option<u64> {
+        let (shard, pairs) = (shard.unwrap_or(Shard::WHOLE), self.pairs().count());
+        let seeds = self.options.seeds.filter(|_| self.options.time_limit_s.is_none())?;
+        // In any N consecutive seeds, each of N shards has each pair once.
+        let (rounds, rest) = (seeds / u64::from(shard.count), seeds % u64::from(shard.count));
+        let owned = |seed| (0..pairs).filter(|&pair| shard.owns(pair, seed)).count() as u64;
+        let rest: u64 = (0..rest).map(|nth| owned(self.options.seed.saturating_add(nth))).sum();
+        Some(rounds.saturating_mul(pairs as u64).saturating_add(rest))
+    }
+}

@@ -1,0 +1,69 @@
+//! The options that a run must be given again to go the same way.
+
+use std::collections::BTreeMap;
+
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+use xspi_files::{Image, parse_corner};
+use xspi_flash::Part;
+
+use super::RunKey;
+use crate::bench::Setup;
+use crate::text::shell_word;
+
+/// The options, besides test, part and seed, that decide how a run goes.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Settings {
+    pub corner: Option<String>,
+    pub allow: Vec<String>,
+    pub image: Vec<String>,
+    pub replay: Option<String>,
+    /// The file behind each part that is not built in.
+    pub part_files: BTreeMap<String, String>,
+}
+
+impl Settings {
+    /// What to give `--part` for the part of this name.
+    pub fn part_argument<'a>(&'a self, name: &'a str) -> &'a str {
+        self.part_files.get(name).map_or(name, String::as_str)
+    }
+
+    /// Adds the options of an earlier run, where none is given in their place.
+    pub fn inherit(&mut self, corner: Option<String>, allow: Vec<String>, image: Vec<String>) {
+        self.corner = self.corner.take().or(corner);
+        let more: Vec<_> = allow.into_iter().filter(|glob| !self.allow.contains(glob)).collect();
+        self.allow.extend(more);
+        if self.image.is_empty() {
+            self.image = image;
+        }
+    }
+
+    /// Checks the settings against a part, and loads what they name.
+    pub fn setup(&self, part: Part) -> Result<Setup> {
+        let sources: Result<Vec<_>, _> = self.image.iter().map(|image| image.parse()).collect();
+        let image = Image::read(&sources?, &part)?.into_segments();
+        let corner = self.corner.as_deref().map(parse_corner).transpose()?;
+        let setup = Setup::new(part).corner(corner).image(image);
+        self.allow.iter().try_fold(setup, |setup, glob| setup.allow(glob))
+    }
+
+    /// The command that repeats one run.
+    pub fn repro(&self, program: &str, key: &RunKey) -> String {
+        let part = shell_word(self.part_argument(&key.part));
+        let mut command = format!("{program} run {} --part {part} --seed {}", key.test, key.seed);
+        let options = [
+            ("corner", self.corner.as_slice()),
+            ("allow", &self.allow),
+            ("image", &self.image),
+            ("replay", self.replay.as_slice()),
+        ];
+        for (option, values) in options {
+            for value in values {
+                let joint = if value.starts_with('-') { '=' } else { ' ' };
+                command += &format!(" --{option}{joint}{}", shell_word(value));
+            }
+        }
+        command
+    }
+}
