@@ -73,9 +73,9 @@ fn random(run: &Run) -> Result<()> {
     Ok(())
 }
 
-/// From seed 3 on, writes its process ID to `hung.<seed>` and never returns.
+/// On seed 3, writes its process ID to `hung.<seed>` and never returns.
 fn hangs(run: &Run) -> Result<()> {
-    if run.seed() >= 3 {
+    if run.seed() == 3 {
         std::fs::write(format!("hung.{}", run.seed()), format!("{}\n", std::process::id()))?;
         std::thread::sleep(Duration::from_secs(120));
     }
@@ -91,7 +91,7 @@ fn registry() -> Registry {
     let tests = [
         Test::new("pins", "Programs without a write enable.", pins),
         Test::new("quiet_pins", "Sends one legal frame.", quiet_pins),
-        Test::new("random", "Executes a list of operations.", random),
+        Test::new("random", "Executes a list of operations.", random).long(),
         Test::new("jams", "Fails as `random` does, with no operations.", |_| {
             bail!("the door jams")
         }),

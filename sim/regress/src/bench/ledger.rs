@@ -14,8 +14,8 @@ type Numbered = (u64, Hit);
 
 #[derive(Default)]
 pub(super) struct Ledger {
-    /// One entry for each waiver in force, so that scopes can nest and overlap.
-    waived: Vec<Rule>,
+    /// How many waivers of each rule are in force, so that scopes can nest and overlap.
+    waived: BTreeMap<Rule, u64>,
     /// The open `expecting` scopes, and whether each has seen its rule.
     expected: Vec<(Rule, bool)>,
     /// The hits of the last transfer and the present one, which can still be excused.
@@ -26,18 +26,18 @@ pub(super) struct Ledger {
     cause: Option<Numbered>,
     arrivals: u64,
     last_transfer: Option<u64>,
+    /// How many hits had arrived when the last transfer ended.
+    arrivals_by_last: u64,
 }
 
 impl Ledger {
     pub fn waive(&mut self, rules: &[Rule]) {
-        self.waived.extend(rules);
+        rules.iter().for_each(|&rule| *self.waived.entry(rule).or_default() += 1);
     }
 
     pub fn unwaive(&mut self, rules: &[Rule]) {
         for rule in rules {
-            if let Some(index) = self.waived.iter().position(|waived| waived == rule) {
-                self.waived.swap_remove(index);
-            }
+            self.waived.entry(*rule).and_modify(|count| *count = count.saturating_sub(1));
         }
     }
 
@@ -53,7 +53,7 @@ impl Ledger {
     /// Takes a violation, and tells whether it is excused.
     pub fn add(&mut self, violation: Violation) -> bool {
         let rule = violation.rule;
-        let waived = rule != Rule::Expect && self.waived.contains(&rule);
+        let waived = rule != Rule::Expect && self.waived.get(&rule).is_some_and(|&count| count > 0);
         let mut standing = if waived { Standing::Waived } else { Standing::Raised };
         for (_, seen) in self.expected.iter_mut().filter(|scope| scope.0 == rule) {
             (*seen, standing) = (true, Standing::Expected);
@@ -69,7 +69,11 @@ impl Ledger {
 
     pub fn end_transfer(&mut self, number: u64) {
         self.last_transfer = Some(number);
-        self.settle_open(|hit| hit.violation.transfer != Some(number));
+        // Each flash on a board counts its own transfers, so the number alone does not tell.
+        let earlier = std::mem::replace(&mut self.arrivals_by_last, self.arrivals);
+        self.settle_open(|(arrival, hit)| {
+            *arrival <= earlier || hit.violation.transfer != Some(number)
+        });
     }
 
     /// If the last transfer raised `rule`, excuses all that it raised. If not, tells what it did.
@@ -105,9 +109,9 @@ impl Ledger {
         (self.settled.into_iter().map(|(_, hit)| hit).collect(), counts)
     }
 
-    fn settle_open(&mut self, is_final: impl Fn(&Hit) -> bool) {
+    fn settle_open(&mut self, is_final: impl Fn(&Numbered) -> bool) {
         for entry in std::mem::take(&mut self.open) {
-            if is_final(&entry.1) { self.settle(entry) } else { self.open.push(entry) }
+            if is_final(&entry) { self.settle(entry) } else { self.open.push(entry) }
         }
     }
 

@@ -26,6 +26,7 @@ pub struct Test {
     pub(crate) applies: PartFilter,
     pub(crate) in_smoke: PartFilter,
     pub(crate) needs_image: bool,
+    pub(crate) is_long: bool,
     body: Body,
 }
 
@@ -46,6 +47,7 @@ impl Test {
             applies: Arc::new(|_| true),
             in_smoke: Arc::new(|_| true),
             needs_image: false,
+            is_long: false,
             body: Arc::new(body),
         }
     }
@@ -72,6 +74,13 @@ impl Test {
     #[must_use]
     pub fn needs_image(self) -> Self {
         Self { needs_image: true, ..self }
+    }
+
+    /// Starts the test before the other tests of its seed, so that at the end no worker is left
+    /// running it alone. The results do not depend on this.
+    #[must_use]
+    pub fn long(self) -> Self {
+        Self { is_long: true, ..self }
     }
 
     /// The name that filters match and results show.

@@ -2,7 +2,7 @@
 
 use std::any::Any;
 use std::cell::{Cell, RefCell};
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::rc::Rc;
 use std::time::Instant;
@@ -10,15 +10,13 @@ use std::time::Instant;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use xspi_flash::{Config, Corner, Device, Event, Part, Rule, Time, Transfer, Violation};
+use xspi_flash::{Config, Corner, Device, Event, Part, Rule, Time, Violation};
 use xspi_kernel::{Board, Observer, WaveOptions};
 
+use super::history::History;
 use super::ledger::Ledger;
-use super::{Detail, Operations, Outcome, Rng, Segment, Setup, rules_matching};
-use crate::results::{Record, TransferRow};
-
-/// How many transfers, up to the failure, a report shows.
-const LAST_TRANSFERS: usize = 12;
+use super::{Detail, Flow, Operations, Outcome, Rng, Segment, Setup, rules_matching};
+use crate::results::Record;
 
 /// What a test is given, and where it records what happened.
 ///
@@ -39,7 +37,7 @@ struct Shared {
 struct Log {
     ledger: Ledger,
     transfers: u64,
-    last_transfers: VecDeque<Transfer>,
+    history: History,
     operations: Option<usize>,
     detail: Detail,
 }
@@ -169,14 +167,7 @@ impl Run {
             error.time < transfer.start && error.transfer != Some(transfer.number)
         };
         if !log.ledger.first_error().is_some_and(is_past) {
-            // Polling would crowd out the rest, so only the first and last of a series are kept.
-            let recent = log.last_transfers.iter().rev().take(2);
-            if recent.filter(|earlier| is_repeat(earlier, &transfer)).count() == 2 {
-                log.last_transfers.pop_back();
-            } else if log.last_transfers.len() == LAST_TRANSFERS {
-                log.last_transfers.pop_front();
-            }
-            log.last_transfers.push_back(transfer);
+            log.history.push(transfer);
         }
         false
     }
@@ -213,7 +204,7 @@ impl Run {
             let names: Vec<_> = raised.iter().map(|rule| rule.name()).collect();
             let names = if names.is_empty() { "nothing".to_owned() } else { names.join(", ") };
             let failure = |text| Violation::new(self.0.now.get(), Rule::Expect, text);
-            match log.last_transfers.back() {
+            match log.history.last() {
                 Some(last) => {
                     failure(format!("expected {rule}, but it raised {names}")).during(last)
                 }
@@ -247,7 +238,7 @@ impl Run {
     /// Notes that `bytes` moved in this much simulated time, for the report's throughput table.
     pub fn throughput(&self, mode: impl Into<String>, bytes: u64, time: Time) {
         let flows = &mut self.0.log.borrow_mut().detail.flows;
-        flows.entry(mode.into()).or_default().add(&super::Flow::of(bytes, time));
+        flows.entry(mode.into()).or_default().add(&Flow::of(bytes, time));
     }
 
     /// The operations that a random test is to execute: those that `generate` makes, unless a saved
@@ -286,7 +277,7 @@ impl Run {
 
     /// Ends the run with what its test returned.
     fn finish(&self, mut result: Result<()>) -> Outcome {
-        let Log { ledger, transfers, last_transfers, operations, mut detail } = self.0.log.take();
+        let Log { ledger, transfers, history, operations, mut detail } = self.0.log.take();
         let is_given = matches!(self.0.setup.operations, Operations::Given(_));
         if is_given && operations.is_none() && result.is_ok() {
             let reason = format!("the test {} takes no list of operations", self.0.test);
@@ -308,7 +299,7 @@ impl Run {
         (record.transfers, record.operations) = (transfers, operations);
         record.wall_s = self.0.started.elapsed().as_micros() as f64 / 1e6;
         if !record.passed() {
-            detail.last_transfers = last_transfers.iter().map(TransferRow::of).collect();
+            detail.last_transfers = history.rows();
         }
         Outcome { record, detail }
     }
@@ -337,10 +328,6 @@ impl Observer for Run {
     fn progress(&mut self, now: Time, clocks: u64) {
         Self::progress(self, now, clocks);
     }
-}
-
-fn is_repeat(a: &Transfer, b: &Transfer) -> bool {
-    (a.name, a.address, &a.write, &a.read) == (b.name, b.address, &b.write, &b.read)
 }
 
 fn panic_text(panic: &(dyn Any + Send)) -> &str {

@@ -10,7 +10,7 @@ use crate::bench::Detail;
 use crate::cli::MergeArgs;
 use crate::report;
 use crate::results::{
-    Group, Header, Options, RESULTS, Record, Shard, Store, Summary, Totals, read_results,
+    Group, Header, Options, RESULTS, Record, Store, Summary, Totals, read_results,
 };
 use crate::text::{note, say, shell_word};
 use crate::triage::LAYOUTS;
@@ -45,7 +45,7 @@ pub(crate) fn merge(args: &MergeArgs) -> Result<bool> {
         summary.totals.wall_s = summary.totals.wall_s.max(totals.wall_s);
         if !totals.complete {
             let reason = totals.stopped.as_deref().unwrap_or("it never ended");
-            summary.stop(format!("shard {} is incomplete: {reason}", shard_of(header)));
+            summary.stop(format!("shard {} is incomplete: {reason}", header.shard()));
         }
     }
 
@@ -67,10 +67,6 @@ pub(crate) fn merge(args: &MergeArgs) -> Result<bool> {
     Ok(summary.is_green())
 }
 
-fn shard_of(header: &Header) -> Shard {
-    header.options.shard.unwrap_or(Shard::WHOLE)
-}
-
 /// Reads and checks each shard, before anything is written.
 fn read_all(args: &MergeArgs) -> Result<Vec<Input>> {
     let mut inputs = Vec::new();
@@ -88,7 +84,7 @@ fn read_all(args: &MergeArgs) -> Result<Vec<Input>> {
         inputs.push(Input::read(folder)?);
     }
     ensure!(!inputs.is_empty(), "no shard has left results");
-    inputs.sort_by_key(|input| shard_of(&input.header).index);
+    inputs.sort_by_key(|input| input.header.shard().index);
     Ok(inputs)
 }
 
@@ -100,12 +96,12 @@ fn check_set(inputs: &[Input]) -> Result<Option<String>> {
         if let Some(difference) = difference(&input.header, &first.header)? {
             bail!("{here} and {there} are not shards of one run: they differ in {difference}");
         }
-        let shard = shard_of(&input.header);
+        let shard = input.header.shard();
         if let Some(other) = seen.insert(shard.index, &input.folder) {
             bail!("shard {shard} is given twice: {} and {here}", other.display());
         }
     }
-    let count = shard_of(&first.header).count;
+    let count = first.header.shard().count;
     let missing: Vec<_> = (1..=count).filter(|index| !seen.contains_key(index)).collect();
     let named: Vec<_> = missing.iter().take(10).map(|index| format!("{index}/{count}")).collect();
     Ok(match missing.len() {
@@ -123,7 +119,7 @@ fn difference(a: &Header, b: &Header) -> Result<Option<String>> {
         let (filters, parts) = (Vec::new(), Vec::new());
         let options = Options { shard: None, filters, parts, ..header.options.clone() };
         let mut facts = serde_json::to_value(options)?;
-        facts["the count of shards"] = shard_of(header).count.into();
+        facts["the count of shards"] = header.shard().count.into();
         facts["the program"] = header.program.clone().into();
         facts["the RTL"] = header.rtl_hash.clone().into();
         facts["the Verilator version"] = header.verilator.clone().into();
@@ -148,7 +144,7 @@ impl Input {
             Ok(())
         })?;
         ensure!(!header.options.rerun, "{} holds a --rerun, which is no shard", path.display());
-        let (shard, options) = (shard_of(&header), &header.options);
+        let (shard, options) = (header.shard(), &header.options);
         let is_drawn = |seed: u64| {
             seed.checked_sub(options.seed).is_some_and(|nth| options.seeds.is_none_or(|n| nth < n))
         };
@@ -162,7 +158,7 @@ impl Input {
             );
         }
         let found: u64 = seeds.values().map(|seeds| seeds.len() as u64).sum();
-        if let Some(due) = header.count(Some(shard)).filter(|_| totals.complete) {
+        if let Some(due) = header.count().filter(|_| totals.complete) {
             ensure!(found == due, "{} holds {found} of its {due} runs", path.display());
         }
         Ok(Self { folder, header, totals })

@@ -21,6 +21,8 @@ pub(super) struct Plan {
     /// Those that some test runs on.
     parts: Vec<Part>,
     operations: Operations,
+    /// The tests that start first.
+    long: BTreeSet<String>,
     /// The runs of `--rerun`. Otherwise they follow from the header.
     failures: Option<BTreeSet<RunKey>>,
 }
@@ -71,8 +73,11 @@ impl Plan {
         for part in &parts {
             options.settings.setup(part.clone())?;
         }
-        let plan =
-            Self { header: Header::new(registry, options, tests), parts, operations, failures };
+        // Whoever waits for the first failure gets it soonest from the short tests.
+        let long = registry.tests.iter().filter(|test| test.is_long && !args.fail_fast);
+        let long = long.map(|test| test.name.clone()).collect();
+        let header = Header::new(registry, options, tests);
+        let plan = Self { header, parts, operations, long, failures };
         for RunKey { test, part, .. } in plan.failures.iter().flatten() {
             let applies = plan.header.pairs().any(|pair| pair == (test, part));
             ensure!(applies, "the test {test} no longer applies to {part}");
@@ -86,17 +91,30 @@ impl Plan {
 
     /// This shard's runs, seed by seed. With a time limit alone they do not end.
     pub fn keys(&self) -> Box<dyn Iterator<Item = RunKey> + '_> {
-        match &self.failures {
-            Some(failures) => Box::new(failures.iter().cloned()),
-            None => Box::new(self.header.keys(self.header.options.shard)),
+        if let Some(failures) = &self.failures {
+            return Box::new(failures.iter().cloned());
         }
+        let Options { seed, seeds, .. } = self.header.options;
+        let shard = self.header.shard();
+        let last = seeds.map_or(u64::MAX, |seeds| seed + (seeds - 1));
+        let mut pairs: Vec<_> = self.header.pairs().enumerate().collect();
+        pairs.sort_by_key(|(_, (test, _))| !self.long.contains(*test));
+        Box::new((seed..=last).flat_map(move |seed| {
+            let owned = pairs.iter().filter(|(pair, _)| shard.owns(*pair, seed));
+            let key = |&(_, (test, part)): &(_, (&String, &String))| RunKey {
+                test: test.clone(),
+                part: part.clone(),
+                seed,
+            };
+            owned.map(key).collect::<Vec<_>>()
+        }))
     }
 
     /// How many runs there are, unless the clock decides.
     pub fn count(&self) -> Option<u64> {
         match &self.failures {
             Some(failures) => Some(failures.len() as u64),
-            None => self.header.count(self.header.options.shard),
+            None => self.header.count(),
         }
     }
 

@@ -1,8 +1,8 @@
-//! The start of `results.json`: what was asked for, and which runs that makes.
+//! The start of `results.json`: what was asked for, and how many runs that makes.
 
 use serde::{Deserialize, Serialize};
 
-use super::{RunKey, Settings, Shard};
+use super::{Settings, Shard};
 use crate::bench::Registry;
 
 /// The version of `results.json`. A member may be added without raising it, if it has a default.
@@ -63,23 +63,14 @@ impl Header {
         self.tests.iter().flat_map(|test| test.parts.iter().map(move |part| (&test.name, part)))
     }
 
-    /// A shard's runs, seed by seed. With a time limit alone they do not end.
-    pub fn keys(&self, shard: Option<Shard>) -> impl Iterator<Item = RunKey> {
-        let (shard, Options { seed, seeds, .. }) = (shard.unwrap_or(Shard::WHOLE), &self.options);
-        let last = seeds.map_or(u64::MAX, |seeds| seed.saturating_add(seeds.saturating_sub(1)));
-        (*seed..=last).flat_map(move |seed| {
-            let owned = self.pairs().enumerate().filter(move |(pair, _)| shard.owns(*pair, seed));
-            owned.map(move |(_, (test, part))| RunKey {
-                test: test.clone(),
-                part: part.clone(),
-                seed,
-            })
-        })
+    /// The share of the runs that these results are for.
+    pub fn shard(&self) -> Shard {
+        self.options.shard.unwrap_or(Shard::WHOLE)
     }
 
-    /// How many runs a shard has, unless the clock decides.
-    pub fn count(&self, shard: Option<Shard>) -> Option<u64> {
-        let (shard, pairs) = (shard.unwrap_or(Shard::WHOLE), self.pairs().count());
+    /// How many runs that share has, unless the clock decides.
+    pub fn count(&self) -> Option<u64> {
+        let (shard, pairs) = (self.shard(), self.pairs().count());
         let seeds = self.options.seeds.filter(|_| self.options.time_limit_s.is_none())?;
         // In any N consecutive seeds, each of N shards has each pair once.
         let (rounds, rest) = (seeds / u64::from(shard.count), seeds % u64::from(shard.count));

@@ -76,13 +76,7 @@ impl Pool {
     pub fn wait(&mut self) -> Result<Option<(usize, Outcome)>> {
         while !self.busy.is_empty() {
             self.signals.check()?;
-            let message = self.channel.1.recv_timeout(TICK);
-            self.tick();
-            if let Ok(message) = message
-                && let Some(ended) = self.receive(message)?
-            {
-                return Ok(Some(ended));
-            }
+            // Before any reply, of which the other workers may have an endless supply.
             if let Some(index) = self.busy.iter().position(|busy| busy.spent > busy.timeout) {
                 let limit = humantime::format_duration(self.busy[index].timeout);
                 let message = format!(
@@ -90,6 +84,13 @@ impl Pool {
                      an evaluation may never end; if the run is only slow, raise --run-timeout"
                 );
                 return Ok(Some(self.busy.swap_remove(index).fail(Ending::Hung, message)));
+            }
+            let message = self.channel.1.recv_timeout(TICK);
+            self.tick();
+            if let Ok(message) = message
+                && let Some(ended) = self.receive(message)?
+            {
+                return Ok(Some(ended));
             }
         }
         Ok(None)

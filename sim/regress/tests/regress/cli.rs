@@ -35,6 +35,20 @@ fn a_list_names_each_run_and_writes_nothing() {
 }
 
 #[test]
+fn a_long_test_starts_first_in_each_seed_and_keeps_its_place_in_the_results() {
+    let folder = Folder::new();
+    let run = "run passes random --part MX25L12845G --seeds 2 --shrink-time 0";
+    let order = |more: &str| {
+        let list = folder.toy(&format!("{run} --list {more}")).stdout;
+        Vec::from_iter(list.lines().map(|line| line.replace("  MX25L12845G  seed", "")))
+    };
+    assert_eq!(order(""), ["random 1", "passes 1", "random 2", "passes 2"]);
+    assert_eq!(order("--fail-fast"), ["passes 1", "random 1", "passes 2", "random 2"]);
+    folder.toy(run).exits(1);
+    assert_eq!(column(&folder.results("out"), "test"), ["passes", "passes", "random", "random"]);
+}
+
+#[test]
 fn unusable_arguments_are_refused_before_anything_is_written() {
     let folder = Folder::new();
     let cases = [
@@ -51,6 +65,7 @@ fn unusable_arguments_are_refused_before_anything_is_written() {
         ("run --seed 18446744073709551615 --seeds 2", "run past"),
         ("run --jobs 0", "--jobs"),
         ("run --shard 0/2", "I runs from 1 to N"),
+        ("run --shard 1/100001", "at most 100000 shards"),
         ("run --time-limit soon", "90s"),
         ("run --wave-window 1us --waves always", "needs --waves failing"),
         ("run --rerun", "out/results.json"),

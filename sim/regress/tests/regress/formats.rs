@@ -65,6 +65,31 @@ fn results_of_format_1_can_be_merged_and_rerun() {
 }
 
 #[test]
+fn results_of_format_1_that_were_cut_off_give_their_totals() {
+    let folder = Folder::new();
+    let sample = include_str!("samples/results-1-cut-off.json");
+    folder.write("old/results.json", sample);
+    folder.toy("merge old --out new").exits(1).prints("7 passed, 1 failed").prints("4 of 11 bins");
+    let results = folder.results("new");
+    assert_eq!(results["coverage"]["points"][1]["bins"], json!({"MX25L12845G: ran": 3}));
+    assert_eq!(results["throughput"]["MX25L12845G"]["1S-1S-1S"]["time_ps"], 306_000_000);
+
+    folder.write("old/results.json", sample.replace("[3,10]", "[3,11]"));
+    folder.toy("merge old --out new").refuses("a bin that its test plan lacks");
+}
+
+#[test]
+fn results_may_gain_members_within_a_format() {
+    let folder = Folder::new();
+    let mut results: Value = serde_json::from_str(include_str!("samples/results-1.json")).unwrap();
+    for object in ["", "/options", "/coverage", "/groups/0", "/runs/1", "/runs/1/failure"] {
+        results.pointer_mut(object).unwrap()["added_later"] = json!([1]);
+    }
+    folder.write("later/results.json", results.to_string());
+    folder.toy("merge later --out new").exits(1).prints("1 passed, 2 failed (2 causes)");
+}
+
+#[test]
 fn operations_of_format_1_replay_however_an_editor_saved_them() {
     let folder = Folder::new();
     let sample = include_str!("samples/replay-1.json");

@@ -57,6 +57,15 @@ fn an_expected_violation_excuses_its_own_transfer_and_no_other() {
 }
 
 #[test]
+fn a_transfer_of_the_same_number_on_another_flash_is_another_transfer() {
+    let run = Run::new(setup());
+    transfer(&run, 1, &[Rule::Busy]);
+    transfer(&run, 1, &[]);
+    assert!(run.expect_violation(Rule::Busy).unwrap_err().message.ends_with("raised nothing"));
+    assert_eq!(run.check().unwrap_err().rule, Rule::Busy);
+}
+
+#[test]
 fn expecting_needs_its_rule_and_excuses_only_that() {
     let missing = execute(|run| run.expecting(Rule::Busy, || Ok(())));
     assert_eq!(missing.failure().unwrap().message, "expected busy, which was not raised");

@@ -49,6 +49,14 @@ fn an_endless_run_fails_alone_and_its_worker_is_ended() {
 }
 
 #[test]
+fn an_endless_run_is_found_while_other_workers_keep_finishing() {
+    let folder = Folder::new();
+    folder.toy("run hangs --jobs 4 --time-limit 40s --run-timeout 2s --fail-fast").exits(1);
+    // Had it been found only once the others ran out of seeds, nothing would be left to stop.
+    assert_eq!(folder.results("out")["stopped"], "stopped at the first failure");
+}
+
+#[test]
 fn after_a_signal_what_finished_is_there_and_no_worker_is() {
     // Ctrl-C goes to the whole process group.
     for (signal, group, status) in
