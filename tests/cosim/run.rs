@@ -31,6 +31,17 @@ fn an_image_reads_back_in_every_mode() {
     folder.run("run image boot_read --image boot.bin@FF1").exits(0).says("image  IS26KS512S");
 }
 
+/// Users keep such lists, so the sample, which has every kind of operation, must never change.
+#[test]
+fn saved_operations_of_format_1_replay() {
+    let folder = Folder::new();
+    folder.write("list.json", include_str!("samples/operations-1.json"));
+    folder.run("run --replay list.json").exits(0);
+    let results: Value = serde_json::from_slice(&folder.read("out/results.json")).unwrap();
+    assert_eq!(results["runs"][0]["operations"], 15);
+    assert!(results["runs"][0]["transfers"].as_u64().unwrap() > 20);
+}
+
 #[test]
 fn a_seed_decides_the_waves_and_other_tools_read_them() {
     let folder = Folder::new();

@@ -119,4 +119,5 @@ fn random(name: &str, description: &str, mix: Mix, count: usize) -> Test {
             operations.iter().try_for_each(|operation| execute::execute(bench, operation))
         })
     })
+    .long()
 }
