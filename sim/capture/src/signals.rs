@@ -158,3 +158,16 @@ pub(crate) fn split_range(reference: &str) -> (&str, Option<(i32, i32)>) {
     };
     split().unwrap_or((reference, None))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_million_signals_and_scopes_are_taken_and_no_more() {
+        let mut signals = Signals::new();
+        signals.enter("top").unwrap();
+        (1..1_000_000).try_for_each(|code| signals.add("n", 1, code)).unwrap();
+        assert!(signals.add("n", 1, 0).unwrap_err().contains("more than 1000000 signals"));
+    }
+}

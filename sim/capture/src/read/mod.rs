@@ -164,11 +164,28 @@ fn peek(mut stream: Box<dyn Read>) -> io::Result<(Vec<u8>, Box<dyn Read>)> {
 }
 
 fn spool(stream: impl Read) -> Result<File, Stop> {
+    spool_at_most(stream, LARGEST_SPOOL)
+}
+
+fn spool_at_most(stream: impl Read, limit: u64) -> Result<File, Stop> {
     let failed = |error| format!("cannot unpack it into a temporary file: {error}");
     let mut file = tempfile::tempfile().map_err(failed)?;
-    if io::copy(&mut stream.take(LARGEST_SPOOL + 1), &mut file).map_err(failed)? > LARGEST_SPOOL {
-        return Err(format!("it unpacks to more than {} GiB", LARGEST_SPOOL >> 30).into());
+    if io::copy(&mut stream.take(limit + 1), &mut file).map_err(failed)? > limit {
+        return Err(format!("it unpacks to more than {} MiB", limit >> 20).into());
     }
     file.rewind()?;
     Ok(file)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_stream_is_spooled_up_to_the_limit_and_an_endless_one_is_refused() {
+        let file = spool_at_most(io::repeat(1).take(1 << 20), 1 << 20).unwrap();
+        assert_eq!(file.metadata().unwrap().len(), 1 << 20);
+        let refusal = spool_at_most(io::repeat(1), 1 << 20).unwrap_err().in_file("rec".as_ref());
+        assert_eq!(refusal.reason, "it unpacks to more than 1 MiB");
+    }
 }

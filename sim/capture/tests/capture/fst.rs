@@ -109,3 +109,10 @@ fn a_piece_past_the_limit_is_refused_before_it_is_unpacked() {
     let expected = "rec: the FST file is damaged, or a piece of it exceeds 256 MiB";
     assert_eq!(trace(file).unwrap_err(), expected);
 }
+
+#[test]
+fn a_file_of_too_many_blocks_is_refused() {
+    let unfinished = [255, 0, 0, 0, 0, 0, 0, 0, 8];
+    let file = [three_blocks(), unfinished.repeat(1 << 20)].concat();
+    assert_eq!(trace(file).unwrap_err(), "rec: the FST file has more than 1048576 blocks");
+}

@@ -66,3 +66,18 @@ fn each_fault_is_refused_with_its_cause() {
         assert!(refusal.contains(expected), "{refusal}");
     }
 }
+
+#[test]
+fn a_session_that_states_too_many_samples_is_refused_before_they_are_unpacked() {
+    let names: Vec<_> = (1..=17).map(|number| format!("logic-1-{number}")).collect();
+    let mut members = vec![("version", &b"2"[..]), ("metadata", METADATA.as_bytes())];
+    members.extend(names.iter().map(|name| (name.as_str(), &[1][..])));
+    let mut file = zip(&members);
+    // An entry of the central directory has the unpacked size at 24, and the name at 46.
+    for at in 0..file.len() {
+        if file[at..].starts_with(b"PK\x01\x02") && file[at + 46..].starts_with(b"logic") {
+            file[at + 24..at + 28].copy_from_slice(&0xFFFF_0000_u32.to_le_bytes());
+        }
+    }
+    assert_eq!(trace(file).unwrap_err(), "rec: the session holds more than 64 GiB of samples");
+}

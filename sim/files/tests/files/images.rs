@@ -164,10 +164,3 @@ fn a_file_name_may_hold_an_at_sign() {
     assert_eq!(read(&path, "@10").unwrap().segments(), [segment(0x10, &[7])]);
     assert_eq!("a.bin@0x1f".parse::<ImageSource>().unwrap().to_string(), "a.bin@1F");
 }
-
-#[test]
-fn a_file_past_the_limit_is_refused() {
-    let (_folder, path) = scratch("huge.hex", "");
-    fs::File::create(&path).unwrap().set_len((1 << 30) + 1).unwrap();
-    assert_eq!(read(&path, "").unwrap_err().reason, "the file is larger than the limit of 1 GiB");
-}

@@ -2,6 +2,7 @@
 
 mod damage;
 mod images;
+mod limits;
 mod parts;
 mod state;
 mod text;
