@@ -6,7 +6,11 @@
  *
  * No function fails directly, and none unwinds. Whatever a flash has to say, a refused argument
  * included, waits for xspi_flash_next_message(). After an XSPI_FATAL message from
- * xspi_flash_create() or xspi_flash_step(), the flash drives nothing and ignores all calls. */
+ * xspi_flash_create() or xspi_flash_step(), the flash drives nothing and ignores all calls.
+ *
+ * Later releases may add functions, flags, pins and outputs, and keep those that are here. So pass
+ * 0 in the bits of the pins that have no name, and ignore such bits of the outputs. A flag that the
+ * library does not know is refused. */
 #ifndef XSPI_DPI_H
 #define XSPI_DPI_H
 

@@ -4,7 +4,7 @@ use xspi_flash::{Bus, Level, Outputs, Pins};
 
 use crate::settings::Flags;
 
-// Bit positions, as in the C header.
+// Bit positions, as in the C header. DQ takes the lowest byte of both words.
 const PIN_HOST_OE: u32 = 8;
 const PIN_CS_N: u32 = 16;
 const PIN_SCK: u32 = 17;

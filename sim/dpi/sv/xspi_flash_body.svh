@@ -3,6 +3,8 @@
 // What xspi_flash and hyperflash share: the device, the process that steps it, and the functions
 // that a bench calls. The module declares the parameters, HyperBus, Lanes, and these nets:
 // cs_n, clock, psc, reset_n, wp_n, dq, host_oe. It takes its other outputs from `outputs`.
+//
+// A bench may use `errors`, `warnings`, and the functions from `allow` on. The rest may change.
 
 // Inlined, the module would have its delays read in its parent's time unit by Verilator 5.006.
 /* verilator no_inline_module */

@@ -7,12 +7,10 @@ use std::sync::LazyLock;
 
 use tempfile::TempDir;
 
-use crate::simulator::{Ended, build, libraries};
+use crate::simulator::{Ended, build};
 
-static BENCH: LazyLock<PathBuf> = LazyLock::new(|| {
-    let library = libraries().join("libxspi_dpi.a");
-    build("timed_bench", &["--main".into(), "--timing".into(), library.into()])
-});
+static BENCH: LazyLock<PathBuf> =
+    LazyLock::new(|| build("timed_bench", &["--main", "--timing", "lib/libxspi_dpi.a"]));
 
 const OWN_PART: &str = "name = 'MY25Q32'\nbase = 'MX25L12845G'\nid = 'EF 40 16'\nsize = '4 MiB'\n";
 

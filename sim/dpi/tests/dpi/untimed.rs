@@ -4,23 +4,15 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::sync::LazyLock;
 
-use crate::simulator::{Ended, build, file, libraries};
+use crate::simulator::{Ended, build, libraries};
 
 static BENCH: LazyLock<PathBuf> = LazyLock::new(|| {
-    let (include, libraries) = (file("include"), libraries());
-    let (include, libraries) = (include.display(), libraries.display());
-    let arguments = [
-        file("tests/benches/untimed_main.cpp").into(),
-        "-CFLAGS".into(),
-        format!("-I{include}").into(),
-        "-LDFLAGS".into(),
-        format!("-L{libraries} -Wl,-rpath,{libraries} -lxspi_dpi").into(),
-    ];
-    build("untimed_bench", &arguments)
+    let main = "crate/tests/benches/untimed_main.cpp";
+    build("untimed_bench", &[main, "-CFLAGS", "-Icrate/include", "-LDFLAGS", "-Llib -lxspi_dpi"])
 });
 
 fn run(half_period_ps: &str) -> Ended {
-    Ended::of(Command::new(&*BENCH).arg(half_period_ps))
+    Ended::of(Command::new(&*BENCH).arg(half_period_ps).env("LD_LIBRARY_PATH", libraries()))
 }
 
 #[test]
