@@ -3,7 +3,7 @@
 use rand_pcg::Pcg64;
 use rand_pcg::rand_core::{RngCore, SeedableRng};
 
-/// The generator behind [`Run::rng`](super::Run::rng). Its raw output is the same in every release.
+/// The generator behind [`Run::rng`](super::Run::rng). A seed and a name fix its raw output.
 ///
 /// Draw from it with `rand` 0.9, whose `RngCore` and `SeedableRng` it implements.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -91,7 +91,8 @@ impl TryFrom<StoredHit> for Hit {
 
     fn try_from(stored: StoredHit) -> Result<Self, String> {
         let StoredHit { time_ps, rule, waived, message, expected, transfer, place, .. } = stored;
-        let rule = Rule::named(&rule).ok_or_else(|| format!("unknown rule '{rule}'"))?;
+        let rule =
+            Rule::named(&rule).ok_or_else(|| format!("this release has no rule '{rule}'"))?;
         let standing = match (expected, waived) {
             (true, _) => Standing::Expected,
             (false, true) => Standing::Waived,

@@ -87,6 +87,9 @@ fn results_may_gain_members_within_a_format() {
     }
     folder.write("later/results.json", results.to_string());
     folder.toy("merge later --out new").exits(1).prints("1 passed, 2 failed (2 causes)");
+
+    folder.write("later/results.json", results.to_string().replace("no-write-enable", "new-rule"));
+    folder.toy("merge later --out new").refuses("this release has no rule 'new-rule'");
 }
 
 #[test]
