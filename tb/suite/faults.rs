@@ -76,7 +76,7 @@ fn failed_operations(bench: &mut Bench) -> Result<()> {
         bench.host.sim_mut().device_mut(0).fail_next(operation);
         let result = match operation {
             Operation::Program => bench.program(page, &bytes),
-            Operation::Erase => bench.erase(page, sector),
+            _ => bench.erase(page, sector),
         };
         match result {
             Err(error) if error.is::<Failed>() => {}

@@ -3,12 +3,15 @@
 use std::fmt;
 
 use crate::model::{Core, Model};
+use crate::pins::names;
 use crate::{
-    Activity, Address, Config, Event, Outputs, Part, Pins, RestoreError, Rule, Snapshot, Time,
+    Activity, Address, Config, Event, Level, Outputs, Part, Pins, RestoreError, Rule, Snapshot,
+    Time,
 };
 
 /// An operation that can be made to fail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Operation {
     /// Programming the array or a one-time-programmable region.
     Program,
@@ -46,18 +49,21 @@ pub struct Device {
     core: Core,
     model: Box<dyn Model>,
     now: Time,
+    /// The last input.
+    pins: Pins,
+    /// The lines that the host is known to drive.
     host_oe: u8,
 }
 
 impl Device {
-    /// A chip of this part.
+    /// A chip of this part, in the state that `config.start` names.
     pub fn new(part: Part, config: Config) -> Self {
         let mut core = Core::new(part.size(), config);
         let model = part.spec.model(&part, &mut core);
-        Self { part, core, model, now: Time::ZERO, host_oe: 0 }
+        Self { part, core, model, now: Time::ZERO, pins: Pins::IDLE, host_oe: 0 }
     }
 
-    /// The part.
+    /// The part that it is a chip of.
     pub fn part(&self) -> &Part {
         &self.part
     }
@@ -68,9 +74,21 @@ impl Device {
     /// before that of the previous call counts as the same instant.
     #[inline]
     pub fn input(&mut self, now: Time, pins: &Pins) {
+        if *pins == (Pins { sck: pins.sck, ..self.pins }) {
+            return self.input_clock(now, pins.sck);
+        }
         self.advance(now);
-        self.host_oe = pins.host_oe.unwrap_or(0);
+        (self.pins, self.host_oe) = (*pins, pins.host_oe.unwrap_or(0));
         self.model.input(&mut self.core, self.now, pins);
+    }
+
+    /// The same as [`input`](Self::input) with the last pins given and this clock level, which
+    /// saves comparing them. Before the first input, the other pins count as [`Pins::IDLE`].
+    #[inline]
+    pub fn input_clock(&mut self, now: Time, sck: Level) {
+        self.advance(now);
+        self.pins.sck = sck;
+        self.model.clock(&mut self.core, self.now, &self.pins);
     }
 
     /// Ends a run or a recording, and reports a transfer that is still open.
@@ -83,24 +101,25 @@ impl Device {
     #[inline]
     fn advance(&mut self, now: Time) {
         let now = now.max(self.now);
-        if let Some((time, lines)) = self.core.out.overlap(self.now, now, self.host_oe) {
-            self.report_contention(time, lines);
+        if self.core.out.may_overlap(now, self.host_oe) {
+            self.judge_contention(now);
         }
         self.now = now;
     }
 
     #[cold]
-    fn report_contention(&mut self, time: Time, lines: u8) {
+    fn judge_contention(&mut self, now: Time) {
+        let Some((time, lines)) = self.core.out.overlap(self.now, now, self.host_oe) else {
+            return;
+        };
         let selected = self.core.report.is_open();
         self.core.report.raise(time, Rule::Contention, || {
-            let names: Vec<_> =
-                (0..8).filter(|line| lines >> line & 1 != 0).map(|n| format!("DQ{n}")).collect();
             let cause = if selected {
                 "the host must release them before the flash's first data bit"
             } else {
                 "the flash keeps driving for its output disable time after chip select rises"
             };
-            format!("host and flash both drive {}; {cause}", names.join(", "))
+            ["host and flash both drive ", &names(lines), "; ", cause].concat()
         });
     }
 
@@ -117,6 +136,14 @@ impl Device {
     #[inline]
     pub fn pop_output(&mut self) -> Option<(Time, Outputs)> {
         self.core.out.pop()
+    }
+
+    /// Takes the changes that are due by `end` in one go, for a board that looks at the data lines
+    /// only now and then. It stops after one that moves any other output. It calls `each` with the
+    /// time of each change, and gives the outputs after the last.
+    #[inline(always)]
+    pub fn pop_outputs(&mut self, end: Time, each: impl FnMut(Time)) -> Outputs {
+        self.core.out.pop_until(end, each)
     }
 
     /// Whether [`pop_event`](Self::pop_event) has anything to give.
@@ -162,9 +189,7 @@ impl Device {
     pub fn peek(&mut self, now: Time, address: u32, bytes: &mut [u8]) -> Result<(), OutOfRange> {
         self.check_range(address, bytes.len())?;
         self.model.settle(&mut self.core, now.max(self.now));
-        for (byte, address) in bytes.iter_mut().zip(address..) {
-            *byte = self.core.array.read(address).value;
-        }
+        self.core.array.copy(address, bytes);
         Ok(())
     }
 

@@ -33,6 +33,9 @@ pub(crate) trait Model: Send {
     /// Takes all pins as of `now`. The device has already judged contention up to `now`.
     fn input(&mut self, core: &mut Core, now: Time, pins: &Pins);
 
+    /// The same, where no pin but `sck` differs from the input before. Most inputs are of this kind.
+    fn clock(&mut self, core: &mut Core, now: Time, pins: &Pins);
+
     /// Completes whatever operation has ended by `now`, ahead of a backdoor access.
     fn settle(&mut self, core: &mut Core, now: Time);
 

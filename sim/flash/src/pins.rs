@@ -22,6 +22,7 @@ impl From<bool> for Level {
 
 /// The state of DQ0 to DQ7, one bit a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(align(4))] // It then moves in one piece.
 pub struct Bus {
     /// The levels. An unknown line holds the garbage that a two-state receiver would read, and a
     /// floating one holds 0.
@@ -54,6 +55,13 @@ impl Bus {
             Level::from(self.value & bit != 0)
         }
     }
+}
+
+/// Names the lines of a mask, as in `DQ0, DQ1`.
+pub(crate) fn names(lines: u8) -> String {
+    const NAMES: [&str; 8] = ["DQ0", "DQ1", "DQ2", "DQ3", "DQ4", "DQ5", "DQ6", "DQ7"];
+    let named = (0..8).filter(|line| lines >> line & 1 != 0).map(|line| NAMES[line]);
+    named.collect::<Vec<_>>().join(", ")
 }
 
 /// What arrives at the pins of a flash.
@@ -100,6 +108,7 @@ impl Pins {
 
 /// What a flash drives.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Outputs {
     /// The data lines; those that it does not drive are floating.
     pub dq: Bus,

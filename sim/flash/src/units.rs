@@ -16,31 +16,37 @@ impl Time {
     pub const MAX: Self = Self(u64::MAX);
 
     /// From picoseconds.
+    #[inline]
     pub const fn ps(count: u64) -> Self {
         Self(count)
     }
 
     /// From nanoseconds.
+    #[inline]
     pub const fn ns(count: u64) -> Self {
         Self(count.saturating_mul(1_000))
     }
 
     /// From microseconds.
+    #[inline]
     pub const fn us(count: u64) -> Self {
         Self(count.saturating_mul(1_000_000))
     }
 
     /// From milliseconds.
+    #[inline]
     pub const fn ms(count: u64) -> Self {
         Self(count.saturating_mul(1_000_000_000))
     }
 
     /// From seconds.
+    #[inline]
     pub const fn s(count: u64) -> Self {
         Self(count.saturating_mul(PS_PER_SECOND))
     }
 
     /// The count of picoseconds.
+    #[inline]
     pub const fn as_ps(self) -> u64 {
         self.0
     }
@@ -141,7 +147,7 @@ impl Frequency {
     ///
     /// Datasheets cut the fraction off: "166 MHz" stands for 6.0 ns and "133 MHz" for 7.5 ns. A
     /// whole number of half nanoseconds is admitted where its frequency cuts to this figure.
-    pub const fn shortest_period(self) -> Time {
+    pub(crate) const fn shortest_period(self) -> Time {
         if self.0 == 0 {
             return Time::MAX;
         }

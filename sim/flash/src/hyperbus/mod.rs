@@ -15,6 +15,7 @@ pub(crate) use timing::{Ac, InputLimits};
 
 use crate::mech::Pin;
 use crate::model::Core;
+use crate::pins::names;
 use crate::{Activity, Address, Config, Level, Phase, Pins, Rule, Time, Width};
 
 const ALL_LINES: u8 = 0xFF;
@@ -187,6 +188,28 @@ impl Wire {
         self.pins = *pins;
     }
 
+    /// Takes a change of the clock alone, if the device is answering a read. Says whether it did.
+    #[inline]
+    pub fn clock_in_read(
+        &mut self,
+        core: &mut Core,
+        memory: &mut impl Memory,
+        now: Time,
+        level: Level,
+    ) -> bool {
+        let State::Read(read) = &mut self.state else { return false };
+        if core.config.listen || !is_driven(level) {
+            return false;
+        }
+        if let Some(rising) = edge(&mut self.clock, level) {
+            core.report.transfer.clocks += u64::from(rising);
+            self.meter.edge(&mut core.report, now, rising);
+            read.edge(core, memory, &self.meter, now, rising, &self.pins);
+        }
+        self.pins.sck = level;
+        true
+    }
+
     /// Takes the recorded byte that was good before `now`, and ends a read that has drained.
     #[inline]
     fn catch_up(&mut self, core: &mut Core, memory: &mut impl Memory, now: Time, must_end: bool) {
@@ -321,10 +344,8 @@ impl Wire {
         let part =
             if matches!(self.state, State::Write { .. }) { "data" } else { "command/address" };
         core.report.raise(now, Rule::Undriven, || {
-            let lines: Vec<_> =
-                (0..8).filter(|line| bad >> line & 1 != 0).map(|n| format!("DQ{n}")).collect();
             let state = if dq.floating != 0 { "floating" } else { "unknown" };
-            format!("a {part} byte is sampled with {} {state}", lines.join(", "))
+            format!("a {part} byte is sampled with {} {state}", names(bad))
         });
         dq.value & !bad | core.garbage.byte() & bad
     }

@@ -171,6 +171,9 @@ impl Meter {
     #[inline]
     fn note_period(&mut self, period: Time) {
         let Shortest { period: least, jittered, .. } = &mut self.shortest;
+        if period == *least && period == *jittered {
+            return;
+        }
         *least = period.min(*least);
         let longest = *least * (100 + JITTER_PERCENT);
         let within = |period: Time| period * (100 - JITTER_PERCENT) <= longest;

@@ -44,6 +44,8 @@ pub(super) struct Frame {
     /// Why the frame is ignored, held back until its end shows whether it was a rescue frame
     /// or an XIP read.
     pub refusal: Option<Refusal>,
+    /// The read is of the array with no job in its way, and these address bits count up.
+    pub plain: Option<u32>,
     /// The ECC unit that a read is in.
     pub unit: Option<u32>,
     /// A listening device is not sure of the opcode.
@@ -214,6 +216,7 @@ impl Chip for Flash {
 
     fn address(&mut self, core: &mut Core, now: Time, address: u32, format: &mut Format) {
         self.take_address(core, now, address, format);
+        self.frame.plain = self.is_plain_read().then(|| self.moving_bits(core));
     }
 
     /// The XIP confirmation bit (section 8.18).
@@ -225,10 +228,14 @@ impl Chip for Flash {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn read(&mut self, core: &mut Core, now: Time, index: u32) -> u8 {
-        self.settle(core, now);
-        self.answer(core, now, index).map_or_else(|| core.garbage.byte(), |bits| bits.value)
+        match self.frame.plain {
+            Some(moving) if !core.array.has_errors() => {
+                core.array.read(self.address_within(core, moving, index)).value
+            }
+            _ => self.any_byte(core, now, index),
+        }
     }
 
     #[inline]

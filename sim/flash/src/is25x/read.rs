@@ -8,6 +8,7 @@ use super::protection::{PASSWORD_MODE, STATUS_STORED};
 use super::settings::{CHECKS, ECC_OFF, Storage};
 use crate::mech::{Bits, ECC_UNIT, Pin};
 use crate::model::Core;
+use crate::spi::Chip;
 use crate::{Address, Level, Rule, Time};
 
 /// The status register's busy bit.
@@ -32,6 +33,19 @@ impl Flash {
             Action::Read(source) => Some(source),
             _ => None,
         }
+    }
+
+    /// No job can start during a read, so the answer holds to its end.
+    pub fn is_plain_read(&self) -> bool {
+        let no_job = self.busy.running().is_none() && self.busy.suspended().len() == 0;
+        no_job && self.source() == Some(Source::Array) && !self.frame.misaligned
+    }
+
+    /// Byte `index` of any read.
+    #[inline(never)]
+    pub fn any_byte(&mut self, core: &mut Core, now: Time, index: u32) -> u8 {
+        self.settle(core, now);
+        self.answer(core, now, index).map_or_else(|| core.garbage.byte(), |bits| bits.value)
     }
 
     /// Byte `index` of the read under way, unless it is indeterminate.
@@ -94,8 +108,18 @@ impl Flash {
 
     #[inline]
     pub fn array_address(&self, core: &Core, index: u32) -> u32 {
+        self.address_within(core, self.moving_bits(core), index)
+    }
+
+    /// The address bits that count up during a read of the array.
+    #[inline]
+    pub fn moving_bits(&self, core: &Core) -> u32 {
+        self.volatile.wrap().unwrap_or(core.array.size()) - 1
+    }
+
+    #[inline]
+    pub fn address_within(&self, core: &Core, moving: u32, index: u32) -> u32 {
         let start = self.frame.address;
-        let moving = self.volatile.wrap().unwrap_or(core.array.size()) - 1;
         (start & !moving | start.wrapping_add(index) & moving) & (core.array.size() - 1)
     }
 
@@ -132,15 +156,17 @@ impl Flash {
     /// The host has begun to clock out byte `index`. Each ECC unit is judged as it is entered.
     #[inline]
     pub fn follow_read(&mut self, core: &mut Core, now: Time, index: u32) {
-        if self.source() != Some(Source::Array) || self.frame.misaligned {
-            return;
-        }
-        let address = self.array_address(core, index);
+        let address = match self.frame.plain {
+            Some(moving) => self.address_within(core, moving, index),
+            None if self.source() != Some(Source::Array) || self.frame.misaligned => return,
+            None => self.array_address(core, index),
+        };
         if self.frame.unit.replace(address / ECC_UNIT) != Some(address / ECC_UNIT) {
             self.enter_unit(core, now, index, address);
         }
     }
 
+    #[inline(never)]
     fn enter_unit(&mut self, core: &mut Core, now: Time, index: u32, address: u32) {
         if core.config.listen {
             if !self.knows_address(index) {

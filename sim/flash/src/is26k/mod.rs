@@ -40,6 +40,7 @@ impl HyperFlash {
 }
 
 impl Model for HyperFlash {
+    #[inline(never)]
     fn input(&mut self, core: &mut Core, now: Time, pins: &Pins) {
         let supply = power::Supply { on: pins.vcc, in_reset: pins.reset_n == Level::Low };
         if self.chip.power.supply != Some(supply) {
@@ -50,6 +51,12 @@ impl Model for HyperFlash {
         }
         if supply.on {
             self.wire.input(core, &mut self.chip, now, pins);
+        }
+    }
+
+    fn clock(&mut self, core: &mut Core, now: Time, pins: &Pins) {
+        if !self.wire.clock_in_read(core, &mut self.chip, now, pins.sck) {
+            self.input(core, now, pins);
         }
     }
 

@@ -102,7 +102,7 @@ impl Array {
     }
 
     /// The cells of one byte, uncorrected.
-    #[inline]
+    #[inline(always)]
     pub fn read(&self, address: u32) -> Bits {
         let address = self.wrap(address);
         let offset = address as usize % BLOCK;
@@ -113,6 +113,20 @@ impl Array {
                 value: cells.values[offset],
                 known: cells.known.as_ref().map_or(0xFF, |known| known[offset]),
             },
+        }
+    }
+
+    /// The values of the cells from `address` on, which must all lie in the array.
+    pub fn copy(&self, mut address: u32, mut bytes: &mut [u8]) {
+        while !bytes.is_empty() {
+            let offset = address as usize % BLOCK;
+            let (run, rest) = bytes.split_at_mut(bytes.len().min(BLOCK - offset));
+            if let Block::Stored(cells) = &self.blocks[address as usize / BLOCK] {
+                run.copy_from_slice(&cells.values[offset..][..run.len()]);
+            } else {
+                (address..).zip(&mut *run).for_each(|(at, byte)| *byte = self.read(at).value);
+            }
+            (address, bytes) = (address + run.len() as u32, rest);
         }
     }
 
@@ -132,6 +146,12 @@ impl Array {
     pub fn set_unit(&mut self, address: u32, unit: Unit) {
         let (cells, offset) = self.cells(address);
         cells.units[offset / ECC_UNIT as usize] = unit;
+    }
+
+    /// Whether any bit has been flipped beneath the ECC.
+    #[inline]
+    pub fn has_errors(&self) -> bool {
+        !self.errors.0.is_empty()
     }
 
     /// What ECC finds in the unit that holds `address`.

@@ -12,6 +12,7 @@ mod region;
 mod report;
 #[cfg(test)]
 mod tests;
+mod track;
 
 pub(crate) use array::{Array, Change};
 pub(crate) use bits::Bits;

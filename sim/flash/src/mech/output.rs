@@ -1,8 +1,7 @@
 //! The timeline of a device's outputs.
 
-use std::collections::VecDeque;
-
 use super::Garbage;
+use super::track::Track;
 use crate::{Bus, Config, Corner, Level, Outputs, Time};
 
 /// When data appears after the clock edge that launches it.
@@ -48,34 +47,20 @@ pub(crate) enum Pin {
     ResetOut,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Step {
-    Data(Bus),
-    Line(Pin, Level),
-}
-
-impl Step {
-    /// The line that it moves; none stands for the data bus.
-    #[inline]
-    fn pin(self) -> Option<Pin> {
-        match self {
-            Self::Data(_) => None,
-            Self::Line(pin, _) => Some(pin),
-        }
-    }
-}
-
-/// Output changes in time order.
+/// The changes of all outputs.
 ///
 /// Scheduling a change withdraws all changes of the same output from that time on. A listening
 /// device schedules like any other, so that contention is judged, but nothing comes out.
 pub(crate) struct OutputQueue {
-    steps: VecDeque<(Time, Step)>,
-    /// The last change handed out.
-    popped: (Time, Outputs),
-    /// The data lines driven as of the last input, and the changes to that still ahead.
-    driven: u8,
-    turns: VecDeque<(Time, u8)>,
+    dq: Track<Bus>,
+    /// By [`Pin`].
+    lines: [Track<Level>; 3],
+    /// When the first change of a pin other than the strobe is due. Those are rare.
+    next_rare: Time,
+    /// The time of the last change handed out.
+    popped: Time,
+    /// The data lines that are driven, as of the last input.
+    driven: Track<u8>,
     garbage: Garbage,
     corner: Corner,
     zero_delay: bool,
@@ -86,10 +71,11 @@ pub(crate) struct OutputQueue {
 impl OutputQueue {
     pub fn new(config: &Config) -> Self {
         Self {
-            steps: VecDeque::with_capacity(32),
-            popped: (Time::ZERO, Outputs::RELEASED),
-            driven: 0,
-            turns: VecDeque::with_capacity(4),
+            dq: Track::new(Bus::FLOATING),
+            lines: [Level::Floating; 3].map(Track::new),
+            next_rare: Time::MAX,
+            popped: Time::ZERO,
+            driven: Track::new(0),
             garbage: Garbage::new(config.seed, "outputs"),
             corner: config.corner,
             zero_delay: config.zero_delay,
@@ -105,33 +91,49 @@ impl OutputQueue {
     }
 
     /// Launches `value` on the data lines in `lanes` from the clock edge at `edge`.
-    #[inline]
+    #[inline(always)]
     pub fn data(&mut self, edge: Time, launch: Launch, value: u8, lanes: u8) {
-        self.turn(edge + launch.invalid, lanes);
-        if launch.invalid < launch.valid {
-            let garbage = Bus { unknown: lanes, ..Bus::driven(self.garbage.byte(), lanes) };
-            self.schedule(edge + launch.invalid, Step::Data(garbage));
+        let (invalid, valid) = (edge + launch.invalid, edge + launch.valid);
+        self.driven.change(invalid, lanes);
+        if self.listen {
+            return;
         }
-        self.schedule(edge + launch.valid, Step::Data(Bus::driven(value, lanes)));
+        self.dq.withdraw(invalid.min(valid));
+        if invalid < valid {
+            self.push_garbage(invalid, lanes);
+        }
+        self.dq.push(valid, Bus::driven(value, lanes));
     }
 
     /// Drives the data lines in `lanes` with an unknown value from `at` on.
     pub fn invalid(&mut self, at: Time, lanes: u8) {
-        self.turn(at, lanes);
-        let garbage = Bus { unknown: lanes, ..Bus::driven(self.garbage.byte(), lanes) };
-        self.schedule(at, Step::Data(garbage));
+        self.driven.change(at, lanes);
+        if !self.listen {
+            self.dq.withdraw(at);
+            self.push_garbage(at, lanes);
+        }
+    }
+
+    #[inline(always)]
+    fn push_garbage(&mut self, at: Time, lanes: u8) {
+        self.dq.push(at, Bus { unknown: lanes, ..Bus::driven(self.garbage.byte(), lanes) });
     }
 
     /// Puts `pin` at `level` from `at` on.
-    #[inline]
+    #[inline(always)]
     pub fn line(&mut self, at: Time, pin: Pin, level: Level) {
-        self.change(at, Step::Line(pin, level));
+        if !self.listen {
+            self.lines[pin as usize].change(at, level);
+            if pin != Pin::Strobe {
+                self.find_rare();
+            }
+        }
     }
 
     /// Lets go of the data lines.
     pub fn release_data(&mut self, at: Time) {
-        self.turn(at, 0);
-        self.change(at, Step::Data(Bus::FLOATING));
+        self.driven.change(at, 0);
+        self.dq.change(at, Bus::FLOATING);
     }
 
     /// Lets go of the data lines and the strobe.
@@ -147,100 +149,84 @@ impl OutputQueue {
         self.line(at, Pin::ResetOut, Level::Floating);
     }
 
-    /// Schedules `step` unless the output will be in that state anyway.
+    /// Whether [`overlap`](Self::overlap) has anything to do.
     #[inline]
-    fn change(&mut self, at: Time, step: Step) {
-        let index = self.withdraw(at, step.pin());
-        let queued = self.steps.iter().rev().find(|(_, other)| other.pin() == step.pin());
-        let outputs = &self.popped.1;
-        let before = queued.map(|&(_, step)| step).unwrap_or(match step.pin() {
-            None => Step::Data(outputs.dq),
-            Some(pin @ Pin::Strobe) => Step::Line(pin, outputs.dqs),
-            Some(pin @ Pin::Interrupt) => Step::Line(pin, outputs.int_n),
-            Some(pin @ Pin::ResetOut) => Step::Line(pin, outputs.rsto_n),
-        });
-        if before != step {
-            self.insert(index, at, step);
-        }
-    }
-
-    #[inline]
-    fn schedule(&mut self, at: Time, step: Step) {
-        let index = self.withdraw(at, step.pin());
-        self.insert(index, at, step);
-    }
-
-    /// Drops the changes of one output from `at` on, and returns the index that `at` sorts to.
-    #[inline]
-    fn withdraw(&mut self, at: Time, pin: Option<Pin>) -> usize {
-        let mut index = self.steps.len();
-        while index > 0 && self.steps[index - 1].0 >= at {
-            index -= 1;
-            if self.steps[index].1.pin() == pin {
-                self.steps.remove(index);
-            }
-        }
-        index
-    }
-
-    #[inline]
-    fn insert(&mut self, index: usize, at: Time, step: Step) {
-        if self.listen {
-        } else if index == self.steps.len() {
-            self.steps.push_back((at, step));
-        } else {
-            self.steps.insert(index, (at, step));
-        }
-    }
-
-    /// Records that `lanes` are the lines driven from `at` on.
-    #[inline]
-    fn turn(&mut self, at: Time, lanes: u8) {
-        while self.turns.back().is_some_and(|&(time, _)| time >= at) {
-            self.turns.pop_back();
-        }
-        if self.turns.back().map_or(self.driven, |&(_, lanes)| lanes) != lanes {
-            self.turns.push_back((at, lanes));
-        }
+    pub fn may_overlap(&self, to: Time, host: u8) -> bool {
+        self.driven.present & host != 0 || self.driven.next <= to
     }
 
     /// Moves on from `from` to `to`, during which the host drove `host`. Returns when the device
     /// first drove some of those lines too, and which.
-    #[inline]
     pub fn overlap(&mut self, mut from: Time, to: Time, host: u8) -> Option<(Time, u8)> {
         let mut first = None;
         loop {
-            let turn = self.turns.front().copied().filter(|&(time, _)| time <= to);
-            let until = turn.map_or(to, |(time, _)| time);
-            if self.driven & host != 0 && until > from + self.resolution {
-                first = first.or(Some((from, self.driven & host)));
+            let (turn, both) = (self.driven.next, self.driven.present & host);
+            if both != 0 && turn.min(to) > from + self.resolution {
+                first = first.or(Some((from, both)));
             }
-            let Some((time, lanes)) = turn else { return first };
-            self.turns.pop_front();
-            self.driven = lanes;
-            from = from.max(time);
+            if turn > to || turn == Time::MAX {
+                return first;
+            }
+            self.driven.advance(turn);
+            from = from.max(turn);
         }
     }
 
     #[inline]
     pub fn next(&self) -> Option<Time> {
-        self.steps.front().map(|&(time, _)| time.max(self.popped.0))
+        let next = self.dq.next.min(self.lines[Pin::Strobe as usize].next).min(self.next_rare);
+        (next != Time::MAX).then(|| next.max(self.popped))
     }
 
-    #[inline]
     pub fn pop(&mut self) -> Option<(Time, Outputs)> {
         let time = self.next()?;
-        let outputs = &mut self.popped.1;
-        while let Some(&(_, step)) = self.steps.front().filter(|(at, _)| *at <= time) {
-            self.steps.pop_front();
-            match step {
-                Step::Data(bus) => outputs.dq = bus,
-                Step::Line(Pin::Strobe, level) => outputs.dqs = level,
-                Step::Line(Pin::Interrupt, level) => outputs.int_n = level,
-                Step::Line(Pin::ResetOut, level) => outputs.rsto_n = level,
+        self.advance(time);
+        Some((time, self.present()))
+    }
+
+    /// Pops the changes up to `end` that move the data lines alone, and then one other.
+    #[inline(always)]
+    pub fn pop_until(&mut self, end: Time, mut each: impl FnMut(Time)) -> Outputs {
+        let other = self.lines[Pin::Strobe as usize].next.min(self.next_rare);
+        loop {
+            let time = self.dq.next.min(other).max(self.popped);
+            if time > end || time == Time::MAX {
+                return self.present();
             }
+            each(time);
+            if time >= other {
+                self.advance(time);
+                return self.present();
+            }
+            self.popped = time;
+            self.dq.advance(time);
         }
-        self.popped.0 = time;
-        Some(self.popped)
+    }
+
+    #[inline(always)]
+    fn advance(&mut self, now: Time) {
+        self.popped = now;
+        self.dq.advance(now);
+        self.lines[Pin::Strobe as usize].advance(now);
+        if self.next_rare <= now {
+            self.advance_rare(now);
+        }
+    }
+
+    #[inline(always)]
+    fn present(&self) -> Outputs {
+        let [dqs, int_n, rsto_n] = self.lines.each_ref().map(|line| line.present);
+        Outputs { dq: self.dq.present, dqs, int_n, rsto_n }
+    }
+
+    #[cold]
+    fn advance_rare(&mut self, now: Time) {
+        self.lines[1..].iter_mut().for_each(|line| line.advance(now));
+        self.find_rare();
+    }
+
+    fn find_rare(&mut self) {
+        let [_, interrupt, reset_out] = &self.lines;
+        self.next_rare = interrupt.next.min(reset_out.next);
     }
 }

@@ -253,7 +253,7 @@ impl<V: Vendor> Chip for Nor<V> {
         self.framing_known = true;
     }
 
-    #[inline]
+    #[inline(always)]
     fn read(&mut self, core: &mut Core, now: Time, index: u32) -> u8 {
         self.answer(core, now, index)
     }

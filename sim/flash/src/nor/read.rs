@@ -141,8 +141,18 @@ impl<V: Vendor> Nor<V> {
     }
 
     /// Byte `index` of the read under way.
-    #[inline]
+    #[inline(always)]
     pub fn answer(&mut self, core: &mut Core, now: Time, index: u32) -> u8 {
+        match self.reading.source {
+            Source::Array(wrap) if self.reading.unreadable.is_empty() => {
+                core.array.read(self.array_address(index, wrap.unwrap_or(0))).value
+            }
+            _ => self.any_byte(core, now, index),
+        }
+    }
+
+    #[inline(never)]
+    fn any_byte(&mut self, core: &mut Core, now: Time, index: u32) -> u8 {
         let byte = match self.reading.source {
             Source::Array(wrap) => {
                 let address = self.array_address(index, wrap.unwrap_or(0));

@@ -53,8 +53,13 @@ impl Shortest {
 
     #[inline]
     fn note(&mut self, since: Option<Time>, now: Time) -> bool {
-        let shorter = since.map(|since| now - since).filter(|&length| length < self.length);
-        shorter.map(|length| *self = Self { length, at: now }).is_some()
+        let Some(since) = since else { return false };
+        let length = now - since;
+        if length >= self.length {
+            return false;
+        }
+        *self = Self { length, at: now };
+        true
     }
 }
 

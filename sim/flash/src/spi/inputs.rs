@@ -4,12 +4,6 @@ use super::Window;
 use crate::mech::{Limit, Reporter};
 use crate::{Bus, Rule, Time};
 
-/// Names the lines of a mask, as in `DQ0, DQ1`.
-pub(super) fn names(lines: u8) -> String {
-    let named = (0..8).filter(|line| lines >> line & 1 != 0).map(|line| format!("DQ{line}"));
-    named.collect::<Vec<_>>().join(", ")
-}
-
 /// The data lines and their recent past.
 pub(super) struct Inputs {
     pub bus: Bus,

@@ -3,11 +3,12 @@
 mod end;
 
 use super::clock::ClockWatch;
-use super::inputs::{Inputs, names};
+use super::inputs::Inputs;
 use super::tap::Tap;
 use super::{Ac, Chip, Data, Format, Opening, Reach, Strobe, Window};
-use crate::mech::Pin;
+use crate::mech::{Pin, Reporter};
 use crate::model::Core;
+use crate::pins::names;
 use crate::{Level, Phase, Rate, Rule, Time, Width};
 
 /// A preamble starts after this many dummy clocks.
@@ -178,13 +179,13 @@ impl Frame {
         self.phase == Phase::Read && !self.park_strobe
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn rise_in_read<C: Chip>(&mut self, cx: &mut Context<C>) {
         self.note_rise(cx);
         self.take_read_beat(cx);
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn fall_in_read<C: Chip>(&mut self, cx: &mut Context<C>) {
         self.note_fall(cx);
         self.launch(cx, Level::High);
@@ -398,15 +399,22 @@ impl Frame {
         }
     }
 
-    #[cold]
+    /// Takes `cx` apart, so that the callers can keep it in registers.
+    #[inline(always)]
     pub fn judge_clock<C>(&mut self, cx: &mut Context<C>) {
+        self.judge_intervals(&mut cx.core.report, cx.ac, cx.inputs.in_doubt());
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn judge_intervals(&mut self, report: &mut Reporter, ac: &Ac, in_doubt: bool) {
         let Format { clock, reach, dummy, guessed, .. } = &self.format;
-        let (clock, reach) = match (cx.inputs.in_doubt(), guessed) {
-            (true, _) => (&cx.ac.clock, Reach::ANY),
+        let (clock, reach) = match (in_doubt, guessed) {
+            (true, _) => (&ac.clock, Reach::ANY),
             (false, true) => (clock, Reach::ANY),
             (false, false) => (clock, *reach),
         };
-        self.garbled |= !self.watch.judge(&mut cx.core.report, clock, reach, *dummy);
+        self.garbled |= !self.watch.judge(report, clock, reach, *dummy);
     }
 
     /// The lines that carry read data: a single lane answers on DQ1.
@@ -415,7 +423,7 @@ impl Frame {
         self.lines << u8::from(self.width.lanes == 1)
     }
 
-    #[inline]
+    #[inline(always)]
     fn take_read_beat<C: Chip>(&mut self, cx: &mut Context<C>) {
         cx.chip.clocked(cx.core, cx.now, self.begun.wrapping_sub(1));
         self.count_byte(cx.core);
@@ -441,7 +449,7 @@ impl Frame {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn launch<C: Chip>(&mut self, cx: &mut Context<C>, strobe: Level) {
         if self.left == 0 {
             if !cx.core.config.listen {
@@ -467,7 +475,7 @@ impl Frame {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn drive<C>(&mut self, cx: &mut Context<C>, beat: u8) {
         let lines = self.output_lines();
         self.beat = Some(beat);
@@ -483,7 +491,7 @@ impl Frame {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn strobe<C>(&mut self, cx: &mut Context<C>, level: Level) {
         match self.format.strobe {
             Strobe::Off => {}

@@ -26,7 +26,9 @@ pub(crate) struct Wire<C> {
     pulses: Pulses,
     /// No input has come, and the recording may begin anywhere.
     joining: bool,
-    /// Read data is leaving, and a bare clock edge needs nothing but its beat.
+    /// The part is powered and drives, and has taken `pins` in full.
+    settled: bool,
+    /// Besides, read data is leaving, and a bare clock edge needs nothing but its beat.
     streaming: bool,
     /// The clock's last valid level.
     clock_high: bool,
@@ -80,6 +82,7 @@ impl<C: Chip> Wire<C> {
             ac,
             pulses: Pulses::default(),
             joining: !config.starts_known(),
+            settled: false,
             streaming: false,
             clock_high: false,
             rose: None,
@@ -384,7 +387,7 @@ impl<C: Chip> Wire<C> {
     /// and the data lines move last.
     #[inline(never)]
     fn follow(&mut self, core: &mut Core, now: Time, pins: &Pins) {
-        self.streaming = false;
+        (self.settled, self.streaming) = (false, false);
         let old = &self.pins;
         let slow = (pins.vcc != old.vcc) | (pins.reset_n != old.reset_n) | (pins.wp_n != old.wp_n);
         if (slow | self.joining | !pins.vcc) && !self.slow_pins(core, now, pins) {
@@ -429,11 +432,27 @@ impl<C: Chip> Wire<C> {
         if pins.dq != self.inputs.bus {
             self.move_data(core, now, pins);
         }
+        self.pins = *pins;
+        self.settled = !core.config.listen;
+        self.end_instant(core, now);
+    }
+
+    /// What [`follow`](Self::follow) comes to when the clock alone moves.
+    #[inline(never)]
+    fn follow_clock(&mut self, core: &mut Core, now: Time, pins: &Pins) {
+        if !self.settled || pins.sck == self.pins.sck {
+            return self.follow(core, now, pins);
+        }
+        self.move_clock(core, now, pins.sck);
+        self.end_instant(core, now);
+    }
+
+    #[inline]
+    fn end_instant(&mut self, core: &mut Core, now: Time) {
         if self.holdable {
             self.follow_hold(core, now);
         }
-        self.pins = *pins;
-        self.streaming = self.frame.is_streaming() && !self.holdable && !core.config.listen;
+        self.streaming = self.frame.is_streaming() && !self.holdable && self.settled;
     }
 }
 
@@ -444,12 +463,15 @@ fn undriven(core: &mut Core, now: Time, line: &str, level: Level, when: &str) {
 }
 
 impl<C: Chip> Model for Wire<C> {
-    #[inline]
     fn input(&mut self, core: &mut Core, now: Time, pins: &Pins) {
-        // Most edges of a run are beats of read data, with nothing but the clock moving.
+        self.follow(core, now, pins);
+    }
+
+    fn clock(&mut self, core: &mut Core, now: Time, pins: &Pins) {
+        // Most edges of a run are beats of read data.
         let next = Level::from(!self.clock_high);
-        if !self.streaming || *pins != (Pins { sck: next, ..self.pins }) {
-            return self.follow(core, now, pins);
+        if !self.streaming || pins.sck != next {
+            return self.follow_clock(core, now, pins);
         }
         (self.pins.sck, self.clock_high) = (next, !self.clock_high);
         if self.clock_high {
@@ -466,7 +488,7 @@ impl<C: Chip> Model for Wire<C> {
     }
 
     fn finish(&mut self, core: &mut Core, now: Time) {
-        self.streaming = false;
+        (self.settled, self.streaming) = (false, false);
         if self.selected() {
             self.frame.judge_clock(context!(self, core, now));
         }
