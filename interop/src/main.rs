@@ -7,7 +7,7 @@ mod waivers;
 
 use std::process::ExitCode;
 
-use xspi_flash::{Config, Corner, Device};
+use xspi_flash::{Corner, Device};
 use xspi_regress::{Registry, Result, Run};
 
 /// The run's flash. Unless the user chose a corner, consecutive seeds take each in turn.

@@ -11,4 +11,5 @@ mod rules;
 mod run;
 mod script;
 mod serve;
+mod short_cuts;
 mod tour;

@@ -18,11 +18,11 @@ impl DelayLine {
         Self { next: Time::MAX, later: VecDeque::new(), input: false, output: false }
     }
 
-    /// If `level` is a change, it comes out at `due`, though never before an earlier one.
+    /// Says whether `level` is a change. That comes out at `due`, though never before an earlier one.
     #[inline]
-    pub fn feed(&mut self, level: bool, due: impl FnOnce() -> Time) {
+    pub fn feed(&mut self, level: bool, due: impl FnOnce() -> Time) -> bool {
         if level == self.input {
-            return;
+            return false;
         }
         self.input = level;
         if self.next == Time::MAX {
@@ -30,6 +30,7 @@ impl DelayLine {
         } else {
             self.later.push_back(due().max(*self.later.back().unwrap_or(&self.next)));
         }
+        true
     }
 
     /// Takes the edge that is due at [`next`](Self::next), and gives the new level.

@@ -45,6 +45,8 @@ pub(crate) fn join_line(a: Level, b: Level) -> Level {
 
 pub(crate) struct Wires {
     pub devices: Vec<Device>,
+    /// There is one device and no wave file, as in most runs, and some short cuts apply.
+    lone: bool,
     /// What each device drives, as seen at the controller.
     outputs: Vec<Outputs>,
     /// The same for all devices together.
@@ -54,15 +56,19 @@ pub(crate) struct Wires {
     clash: u8,
 
     /// What the controller drives.
-    pub pads: Pads,
+    pads: Pads,
     /// What the controller reads.
     pub dq: u8,
     pub dqs: bool,
     /// When the next change of a device's outputs counts, and which device's it is.
     pub arrival: Time,
+    /// A device's backdoor has been open, so `arrival` must be found again.
+    pub stale: bool,
     arriving: usize,
 
-    pub flight: Time,
+    flight: Time,
+    /// From a change of an output until it counts at the controller.
+    lag: Time,
     /// The time of the devices' last input.
     sent: Time,
     pub pull_ups: u8,
@@ -82,6 +88,7 @@ impl Wires {
     pub fn new(board: Board, waves: Option<Box<Waves>>) -> Self {
         let mut wires = Self {
             outputs: vec![Outputs::RELEASED; board.devices.len()],
+            lone: board.devices.len() == 1 && waves.is_none(),
             devices: board.devices,
             flash_dq: Bus::FLOATING,
             flash_dqs: Level::Floating,
@@ -90,8 +97,10 @@ impl Wires {
             dq: 0,
             dqs: false,
             arrival: Time::MAX,
+            stale: false,
             arriving: 0,
             flight: board.flight,
+            lag: board.flight + TICK,
             sent: Time::ZERO,
             pull_ups: board.pull_ups,
             dqs_pull_down: board.dqs_pull_down,
@@ -115,25 +124,45 @@ impl Wires {
     }
 
     /// Sends the present pads and controls to the devices.
-    #[inline]
     pub fn send(&mut self, now: Time) {
         self.send_at(self.flash_time(now));
     }
 
+    /// Takes the controller's pads, and sends them if they have changed.
+    #[inline(always)]
+    pub fn drive(&mut self, now: Time, pads: Pads) {
+        if pads != (Pads { sck: pads.sck, ..self.pads }) {
+            self.pads = pads;
+            self.send(now);
+        } else if pads.sck != self.pads.sck {
+            self.pads.sck = pads.sck;
+            if self.lone { self.send_clock(now) } else { self.send(now) }
+        }
+    }
+
+    /// What [`send`](Self::send) comes to for a lone device, when the clock alone has moved.
+    #[inline(always)]
+    fn send_clock(&mut self, now: Time) {
+        self.sent = self.flash_time(now);
+        let device = &mut self.devices[0];
+        device.input_clock(self.sent, self.pads.sck.into());
+        self.arrival = device.next_output().unwrap_or(Time::MAX) + self.lag;
+        if device.has_events() {
+            self.collect_events();
+        }
+        self.resolve_dq();
+    }
+
     fn send_at(&mut self, time: Time) {
         self.sent = time;
-        let pads = self.pads;
-        let mut pins = Pins {
-            cs_n: Level::High,
-            sck: pads.sck.into(),
-            dq: pulled(Bus::driven(pads.dq, pads.dq_oe), self.pull_ups),
-            host_oe: Some(pads.dq_oe),
-            dqs: Level::Floating,
-            psc: pads.psc.into(),
-            reset_n: self.reset_n.unwrap_or(pads.reset_n).into(),
-            wp_n: self.wp_n.unwrap_or(pads.wp_n).into(),
-            vcc: self.vcc,
-        };
+        let (pads, mut pins) = (self.pads, Pins::IDLE);
+        pins.sck = pads.sck.into();
+        pins.dq = pulled(Bus::driven(pads.dq, pads.dq_oe), self.pull_ups);
+        pins.host_oe = Some(pads.dq_oe);
+        pins.psc = pads.psc.into();
+        pins.reset_n = self.reset_n.unwrap_or(pads.reset_n).into();
+        pins.wp_n = self.wp_n.unwrap_or(pads.wp_n).into();
+        pins.vcc = self.vcc;
         let mut has_events = false;
         for (index, device) in self.devices.iter_mut().enumerate() {
             pins.cs_n = (pads.cs_n >> index & 1 != 0).into();
@@ -150,7 +179,15 @@ impl Wires {
         self.resolve_dq();
     }
 
-    #[inline]
+    pub fn flight(&self) -> Time {
+        self.flight
+    }
+
+    pub fn set_flight(&mut self, flight: Time) {
+        (self.flight, self.lag) = (flight, flight + TICK);
+        self.find_arrival();
+    }
+
     pub fn find_arrival(&mut self) {
         let mut first = Time::MAX;
         for (index, device) in self.devices.iter().enumerate() {
@@ -158,44 +195,80 @@ impl Wires {
                 (first, self.arriving) = (time, index);
             }
         }
-        self.arrival = first + self.flight + TICK;
+        self.arrival = first + self.lag;
     }
 
-    /// Takes in the first change of an output, if it is due by `now`.
-    pub fn arrive(&mut self, now: Time) {
-        let index = self.arriving;
-        let device = &mut self.devices[index];
-        if device.next_output().is_some_and(|time| time + self.flight < now)
-            && let Some((time, outputs)) = device.pop_output()
-        {
-            self.outputs[index] = outputs;
-            if let Some(waves) = &mut self.waves {
-                waves.push(time, Change::Outputs(index, outputs));
-            }
-            let (mut dq, mut dqs, mut clash) = (Bus::FLOATING, Level::Floating, 0);
-            for outputs in &self.outputs {
-                clash |= !dq.floating & !outputs.dq.floating;
-                (dq, dqs) = (join(dq, outputs.dq), join_line(dqs, outputs.dqs));
-            }
-            if clash != 0 && self.clash == 0 {
-                self.report_clash(time, index, clash);
-            }
-            (self.flash_dq, self.clash) = (dq, clash);
-            self.resolve_dq();
-            if dqs != self.flash_dqs {
-                self.flash_dqs = dqs;
-                self.resolve_dqs();
-            }
+    /// Takes in the first change of an output, and for a lone device also those that follow by
+    /// `end` with DQS unmoved. Gives the time at which the last counts.
+    #[inline(always)]
+    pub fn arrive(&mut self, end: Time) -> Time {
+        if !self.lone {
+            return self.arrive_from_any();
+        }
+        let device = &mut self.devices[0];
+        let (mut last, mut noise) = (Time::ZERO, 0);
+        // Only the last draw is used, but a seed must give the same garbage with waves or without.
+        let outputs = device.pop_outputs(end - self.lag, |time| {
+            (last, noise) = (time, self.garbage.next_u32());
+        });
+        self.arrival = device.next_output().unwrap_or(Time::MAX) + self.lag;
+        self.take_in(outputs.dq, outputs.dqs, noise);
+        last + self.lag
+    }
+
+    #[inline(never)]
+    fn arrive_from_any(&mut self) -> Time {
+        let (now, index) = (self.arrival, self.arriving);
+        if let Some((time, outputs)) = self.devices[index].pop_output() {
+            let ((dq, dqs), noise) = (self.join(index, time, outputs), self.garbage.next_u32());
+            self.take_in(dq, dqs, noise);
         }
         self.find_arrival();
+        now
     }
 
-    #[inline]
+    /// Takes what the devices now drive together.
+    #[inline(always)]
+    fn take_in(&mut self, dq: Bus, dqs: Level, noise: u32) {
+        self.flash_dq = dq;
+        self.dq = self.read_dq(noise);
+        if dqs != self.flash_dqs {
+            self.flash_dqs = dqs;
+            self.resolve_dqs();
+        }
+    }
+
+    /// Takes one device's new outputs, and gives the data lines and the strobe of all together.
+    fn join(&mut self, index: usize, time: Time, outputs: Outputs) -> (Bus, Level) {
+        self.outputs[index] = outputs;
+        if let Some(waves) = &mut self.waves {
+            waves.push(time, Change::Outputs(index, outputs));
+        }
+        let (mut dq, mut dqs, mut clash) = (Bus::FLOATING, Level::Floating, 0);
+        for outputs in &self.outputs {
+            clash |= !dq.floating & !outputs.dq.floating;
+            (dq, dqs) = (join(dq, outputs.dq), join_line(dqs, outputs.dqs));
+        }
+        if clash != 0 && self.clash == 0 {
+            self.report_clash(time, index, clash);
+        }
+        self.clash = clash;
+        (dq, dqs)
+    }
+
+    #[inline(always)]
     fn resolve_dq(&mut self) {
-        let host = Bus::driven(self.pads.dq, self.pads.dq_oe);
+        let noise = self.garbage.next_u32();
+        self.dq = self.read_dq(noise);
+    }
+
+    /// What the controller reads, with `noise` on the lines that have no level.
+    #[inline(always)]
+    fn read_dq(&self, noise: u32) -> u8 {
+        let host = Bus { value: self.pads.dq, floating: !self.pads.dq_oe, unknown: 0 };
         let wire = pulled(join(host, self.flash_dq), self.pull_ups);
         let garbage = wire.floating | wire.unknown;
-        self.dq = wire.value & !garbage | self.garbage.next_u32() as u8 & garbage;
+        wire.value & !garbage | noise as u8 & garbage
     }
 
     #[inline]

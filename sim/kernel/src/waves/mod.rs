@@ -16,6 +16,7 @@ pub(crate) use sink::{Change, Waves};
 
 /// The format of a wave file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum WaveFormat {
     /// Value change dump. Text signals are strings.
     #[default]
@@ -24,8 +25,9 @@ pub enum WaveFormat {
     Fst,
 }
 
-/// Where and what to record.
+/// Where and what to record. Start from [`new`](Self::new), and set the fields.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct WaveOptions {
     /// The file. Missing folders are created.
     pub path: PathBuf,

@@ -41,7 +41,9 @@ fn vcd(folder: &TempDir) -> WaveOptions {
 }
 
 fn fst(folder: &TempDir) -> WaveOptions {
-    WaveOptions { format: WaveFormat::Fst, ..WaveOptions::new(folder.path().join("run.fst")) }
+    let mut options = WaveOptions::new(folder.path().join("run.fst"));
+    options.format = WaveFormat::Fst;
+    options
 }
 
 struct Reader(Waveform);
@@ -165,7 +167,9 @@ fn a_window_holds_the_same_values_as_the_whole_run_and_no_others() {
     for (start, end) in [(1_172_345, 1_300_000), (1_105_000, 1_205_000), (9_000_000, u64::MAX)] {
         for options in [vcd(&folder), fst(&folder)] {
             let window = Some(Time::ps(start)..Time::ps(end));
-            let mut part = Reader::open(&record(1, WaveOptions { window, ..options.clone() }));
+            let mut windowed = options.clone();
+            windowed.window = window;
+            let mut part = Reader::open(&record(1, windowed));
             for name in whole.names() {
                 let mut expected = vec![(start, whole.at(&name, start))];
                 let inside = |(time, _): &(u64, String)| (start + 1..end).contains(time);
@@ -203,7 +207,8 @@ fn gtkwave_reads_both_formats() {
 #[test]
 fn internals_can_be_left_out_and_a_dropped_run_leaves_a_whole_file() {
     let folder = TempDir::new().unwrap();
-    let options = WaveOptions { internals: false, ..fst(&folder) };
+    let mut options = fst(&folder);
+    options.internals = false;
     let devices = [(); 2].map(|()| flash("MX25L12845G", Corner::Typ));
     let board = devices.into_iter().fold(Board::new(1), Board::device);
     let mut bench = start(board.waves(options.clone()));
@@ -229,7 +234,8 @@ fn an_unusable_file_or_state_signal_is_refused_by_name() {
     assert_eq!(said, "state names are given for `tate_q`, but no signal's path ends so");
     if cfg!(target_os = "linux") {
         for format in [WaveFormat::Vcd, WaveFormat::Fst] {
-            let full = WaveOptions { format, ..WaveOptions::new("/dev/full") };
+            let mut full = WaveOptions::new("/dev/full");
+            full.format = format;
             let said = refusal(Board::new(1).waves(full));
             assert!(said.contains("/dev/full: No space left"), "{said}");
         }

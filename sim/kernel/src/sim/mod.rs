@@ -1,13 +1,15 @@
-//! The simulation loop: clocks, strobes and the order of events.
+//! A running simulation, as a bench sees it.
+
+mod edges;
 
 use std::collections::VecDeque;
 use std::fmt::Display;
 
-use xspi_flash::{Device, Event, Frequency, Rule, Time, Violation};
+use xspi_flash::{Device, Event, Frequency, Time, Violation};
 
 use crate::delay::DelayLine;
 use crate::waves::{Change, Signal, WaveError, Waves};
-use crate::wires::{TICK, Wires};
+use crate::wires::Wires;
 use crate::{Board, Control, Dut, Watchdog};
 
 /// How many periods of the slowest clock the power-on reset lasts.
@@ -36,6 +38,8 @@ pub struct Sim<D: Dut> {
     side_clocks: Vec<SideClock>,
     /// The first of the controls and side clock edges.
     next_timer: Time,
+    /// The first of those and the edges in the delay lines.
+    next_edge: Time,
     now: Time,
     period: Time,
     clocks: u64,
@@ -70,6 +74,7 @@ impl<D: Dut> Sim<D> {
             controls: VecDeque::new(),
             side_clocks: D::SIDE_CLOCKS.iter().map(side_clock).collect(),
             next_timer: Time::MAX,
+            next_edge: Time::MAX,
             now: Time::ZERO,
             period: Time::ZERO,
             clocks: 0,
@@ -200,7 +205,7 @@ impl<D: Dut> Sim<D> {
         }
         self.trace();
         if let Err(text) = self.dut.finish() {
-            self.fail(&text);
+            self.fail(text);
         }
         if let Some(failure) = self.failure.take() {
             self.wires.deliver(0, Event::Violation(failure));
@@ -269,8 +274,7 @@ impl<D: Dut> Sim<D> {
 
     /// Changes the [flight time](Board::flight). Do so between transfers.
     pub fn set_flight(&mut self, flight: Time) {
-        self.wires.flight = flight;
-        self.wires.find_arrival();
+        self.wires.set_flight(flight);
     }
 
     /// Changes the [pull-ups](Board::pull_ups).
@@ -292,7 +296,7 @@ impl<D: Dut> Sim<D> {
     /// The flash on this chip select, for its backdoor. Panics if there is none.
     pub fn device_mut(&mut self, index: usize) -> &mut Device {
         // The caller may change the device's outputs, so the loop must look again.
-        self.wires.arrival = self.now;
+        (self.wires.arrival, self.wires.stale) = (self.now, true);
         &mut self.wires.devices[index]
     }
 
@@ -327,170 +331,6 @@ impl<D: Dut> Sim<D> {
     /// Marks one of the bench's own violations in the waves.
     pub fn show_violation(&mut self, violation: &Violation) {
         self.wires.show_violation(violation);
-    }
-}
-
-/// The loop.
-impl<D: Dut> Sim<D> {
-    #[inline]
-    fn step<R>(&mut self, sample: impl FnOnce(&D) -> R) -> R {
-        let rising = if self.stopped {
-            self.restart()
-        } else {
-            let rising = self.now + self.period;
-            self.falling_edges();
-            rising
-        };
-        self.run_until(rising);
-        let sampled = sample(&self.dut);
-        self.clocks += 1;
-        self.dut.drive_clock(true);
-        self.eval();
-        sampled
-    }
-
-    /// The edges between one rising edge of the main clock and the next.
-    #[inline]
-    fn falling_edges(&mut self) {
-        let (start, half, quarter) = (self.now, self.period / 2, self.period / 4);
-        if D::QUADRATURE && self.quadrature {
-            self.edge(start + quarter, |dut| dut.drive_clock90(true));
-        }
-        self.edge(start + half, |dut| dut.drive_clock(false));
-        if D::QUADRATURE && self.quadrature {
-            self.edge(start + half + quarter, |dut| dut.drive_clock90(false));
-        }
-    }
-
-    /// Starts the stopped clocks, and gives the time of the first rising edge.
-    #[cold]
-    fn restart(&mut self) -> Time {
-        self.stopped = false;
-        self.side_clocks.iter_mut().for_each(|clock| clock.next = self.now + clock.half_period);
-        self.find_timer();
-        // What the bench drove meanwhile must reach the outputs before they are sampled.
-        self.eval();
-        self.now + self.period / 2
-    }
-
-    #[inline]
-    fn edge(&mut self, at: Time, drive: impl FnOnce(&mut D)) {
-        self.run_until(at);
-        drive(&mut self.dut);
-        self.eval();
-    }
-
-    #[inline]
-    fn next_event(&self) -> Time {
-        self.wires.arrival.min(self.dqs.next).min(self.loopback.next).min(self.next_timer)
-    }
-
-    /// Moves to `end`, through whatever is due by then besides the main clocks.
-    #[inline]
-    fn run_until(&mut self, end: Time) {
-        if self.next_event() <= end {
-            self.run_events(end);
-        }
-        self.now = end;
-    }
-
-    fn run_events(&mut self, end: Time) {
-        // `Time::MAX` stands for "never".
-        let end = end.min(Time::MAX - TICK);
-        loop {
-            let time = self.next_event();
-            if time > end {
-                return;
-            }
-            self.now = time.max(self.now);
-            if time == self.wires.arrival {
-                self.wires.arrive(time);
-                self.feed_dqs(time - TICK);
-            } else if time == self.dqs.next {
-                self.dut.drive_dqs(self.dqs.pop());
-                self.eval();
-            } else if time == self.loopback.next {
-                self.dut.drive_loopback(self.loopback.pop());
-                self.eval();
-            } else {
-                self.run_timer(time);
-            }
-        }
-    }
-
-    /// Passes on the level that the DQS wire has had at the controller `since` then.
-    #[inline]
-    fn feed_dqs(&mut self, since: Time) {
-        if D::STROBE {
-            self.dqs.feed(self.wires.dqs, || since + self.dut.strobe_delay());
-        }
-    }
-
-    fn run_timer(&mut self, time: Time) {
-        if let Some(index) = self.side_clocks.iter().position(|clock| clock.next == time) {
-            let clock = &mut self.side_clocks[index];
-            (clock.high, clock.next) = (!clock.high, time + clock.half_period);
-            self.dut.drive_side_clock(index, clock.high);
-            self.eval();
-        } else if let Some((_, control)) = self.controls.pop_front() {
-            self.control(control);
-        }
-        self.find_timer();
-    }
-
-    fn find_timer(&mut self) {
-        let control = self.controls.front().map_or(Time::MAX, |&(time, _)| time);
-        self.next_timer = self.side_clocks.iter().map(|clock| clock.next).fold(control, Time::min);
-    }
-
-    /// Evaluates the design with the data lines as they are now, and sends what it drives.
-    #[inline]
-    fn eval(&mut self) {
-        self.dut.drive_dq(self.wires.dq);
-        if let Err(text) = self.dut.eval(self.now) {
-            self.fail(&text);
-        }
-        let mut pads = self.dut.pads();
-        pads.dq &= pads.dq_oe;
-        if pads != self.wires.pads && self.connected {
-            self.wires.pads = pads;
-            self.wires.send(self.now);
-        }
-        self.loopback.feed(self.dut.loopback(), || self.now + self.dut.strobe_delay());
-        if self.wires.waves.is_some() {
-            self.record();
-        }
-    }
-
-    #[cold]
-    fn record(&mut self) {
-        let Some(waves) = &mut self.wires.waves else { return };
-        // The flashes' outputs are learnt of late, and nothing before them may be written.
-        waves.write_before(self.now - self.wires.flight - TICK);
-        // The last evaluation before a window opens gives its first values.
-        if waves.has_begun(self.now + self.period) {
-            self.trace();
-        }
-    }
-
-    fn trace(&mut self) {
-        if let Some(waves) = self.wires.waves.as_mut().filter(|waves| waves.takes_rtl(self.now)) {
-            waves.push(self.now, Change::Rtl(self.dut.trace().to_vec()));
-        }
-    }
-
-    #[cold]
-    fn fail(&mut self, text: &str) {
-        if self.failure.is_none() {
-            let violation = Violation::new(self.now, Rule::RtlAssertion, text.trim_end());
-            self.wires.show_violation(&violation);
-            self.failure = Some(violation);
-        }
-    }
-
-    #[inline]
-    fn verdict(&mut self) -> Result<(), Violation> {
-        if self.failure.is_none() { Ok(()) } else { self.failure.take().map_or(Ok(()), Err) }
     }
 }
 
