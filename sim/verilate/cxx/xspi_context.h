@@ -11,6 +11,9 @@ namespace xspi {
 // Thrown where Verilator would abort, since the code that follows assumes no return.
 struct Fatal {};
 
+// Keeps the message in the present context, and throws `Fatal`.
+[[noreturn, gnu::cold]] void fatal(const char* file, int line, const char* scope, const char* message);
+
 struct Context final : VerilatedContext {
     // The text of the failures since the bench last asked.
     std::string failure;

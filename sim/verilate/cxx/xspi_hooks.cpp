@@ -34,6 +34,11 @@ static void fail(const char* file, int line, const char* message) {
     context->failure += std::string{message} + "\n";
 }
 
+void fatal(const char* file, int line, const char*, const char* message) {
+    fail(file, line, message);
+    throw Fatal{};
+}
+
 // Verilator prints an assertion's message as "[time] %Error: ..." or "[time] %Fatal: ...", and then
 // calls $stop. Returns where the message proper starts, or 0 for any other text.
 static size_t assertion_start(const std::string& text) {
@@ -79,7 +84,6 @@ void vl_finish(const char* file, int line, const char*) {
     xspi::fail(file, line, "the RTL called $finish");
 }
 
-void vl_fatal(const char* file, int line, const char*, const char* message) {
-    xspi::fail(file, line, message);
-    throw xspi::Fatal{};
+void vl_fatal(const char* file, int line, const char* scope, const char* message) {
+    xspi::fatal(file, line, scope, message);
 }

@@ -12,7 +12,7 @@ use crate::compile::Library;
 use crate::error::{Error, Result, at, write};
 use crate::ports::{Direction, Ports, identifier};
 use crate::tool::{Verilated, Verilator};
-use crate::{Wiring, wrapper};
+use crate::{Wiring, list, wrapper};
 
 /// What every design is compiled with. Time is in picoseconds, and delays live in Rust.
 const ARGUMENTS: [&str; 13] = [
@@ -30,6 +30,9 @@ const ARGUMENTS: [&str; 13] = [
     "-O3",
     "-Wno-fatal",
 ];
+
+/// The most C++, in bytes, that is compiled as one function.
+const LARGEST_FLAT: usize = 1 << 20;
 
 /// A design to compile. Relative paths start at the [root](Self::root).
 #[derive(Clone, Debug)]
@@ -170,12 +173,14 @@ impl Build {
         let inputs_only = self.inputs_only();
         let inouts = design.list.iter().filter(|port| port.direction == Direction::Inout);
         let probed: Vec<_> = inouts.filter(|port| !inputs_only.contains(&port.name)).collect();
+        let direct = evaluates_directly(&verilated)?;
         let bridge = Bridge {
             name: &name,
             class: &verilated.prefix,
             ports: &bound,
             probed: &probed,
-            direct: evaluates_directly(&verilated)?,
+            direct,
+            flat: direct && is_small(&verilated)?,
             verilator_version: &verilator.version,
             rtl_hash: &hash(&sources)?,
             coverage: self.coverage,
@@ -215,8 +220,7 @@ impl Build {
 
     /// Runs Verilator, and again with a wrapper if the top turns out to have an `inout`.
     fn elaborate(&self, verilator: &Verilator, root: &Path, folder: &Path) -> Result<Elaborated> {
-        let lists = self.arguments.windows(2).filter(|pair| pair[0] == "-F" || pair[0] == "-f");
-        lists.map(|pair| root.join(&pair[1])).try_for_each(|path| check_list(&path))?;
+        let given = self.readable_arguments(root, folder)?;
         let prefix = format!("V{}", self.identifier()?);
         let run = |top: &str, more: Vec<OsString>| {
             let mut arguments: Vec<OsString> = ARGUMENTS.map(Into::into).into();
@@ -224,7 +228,7 @@ impl Build {
                 arguments.extend(["--coverage-line", "--coverage-toggle"].map(Into::into));
             }
             arguments.extend(["--top-module", top].map(Into::into));
-            arguments.extend(self.arguments.iter().cloned().chain(more));
+            arguments.extend(given.iter().cloned().chain(more));
             let verilated = verilator.run(root, &folder.join("obj"), &prefix, &arguments)?;
             Ok((Ports::parse(&verilated.file(".h")?), verilated))
         };
@@ -242,6 +246,26 @@ impl Build {
         Ok(Elaborated { verilated, design, bound })
     }
 
+    /// The arguments, with a copy in place of each file list that Verilator would misread.
+    fn readable_arguments(&self, root: &Path, folder: &Path) -> Result<Vec<OsString>> {
+        let mut arguments = self.arguments.clone();
+        for (index, pair) in self.arguments.windows(2).enumerate() {
+            let path = root.join(&pair[1]);
+            let base = match pair[0].to_str() {
+                Some("-F") => path.parent().unwrap_or(root),
+                Some("-f") => root,
+                _ => continue,
+            };
+            if let Some(text) = list::repair(&path, base)? {
+                println!("cargo::rerun-if-changed={}", path.display());
+                let copy = folder.join(format!("list{index}.f"));
+                write(&copy, &text)?;
+                (arguments[index], arguments[index + 1]) = ("-f".into(), copy.into());
+            }
+        }
+        Ok(arguments)
+    }
+
     fn warn(&self, verilated: &Verilated, ports: &Ports) {
         for line in verilated.messages.lines().filter(|_| self.warnings) {
             println!("cargo::warning={line}");
@@ -250,22 +274,6 @@ impl Build {
             println!("cargo::warning={}: port `{declaration}` gets no accessor", self.top);
         }
     }
-}
-
-/// Refuses a file list that Verilator would misread, since its own message would not say why.
-fn check_list(path: &Path) -> Result<()> {
-    let fault = match &fs::read(path).map_err(at(path))?[..] {
-        [0xEF, 0xBB, 0xBF, ..] => "starts with a byte-order mark",
-        bytes if bytes.contains(&0) => "is in UTF-16 or UTF-32",
-        bytes if bytes.contains(&b'\r') && !bytes.contains(&b'\n') => {
-            "ends its lines with CR alone"
-        }
-        _ => return Ok(()),
-    };
-    Err(Error::Rtl(format!(
-        "{} {fault}, which Verilator cannot read; save it as plain UTF-8 with LF or CRLF",
-        path.display()
-    )))
 }
 
 /// The user's files that Verilator read.
@@ -302,18 +310,36 @@ fn evaluates_directly(verilated: &Verilated) -> Result<bool> {
     Ok(text.contains(&inner) && !extras.iter().any(|extra| text.contains(extra)))
 }
 
+/// Whether the evaluation code can become one function without a long wait for the compiler. A
+/// module that Verilator has not inlined would be copied for each of its instances.
+fn is_small(verilated: &Verilated) -> Result<bool> {
+    let mut bytes = 0;
+    for stem in verilated.classes(&["VM_CLASSES_FAST"])? {
+        let own = stem.strip_prefix(&verilated.prefix).unwrap_or(&stem);
+        if !own.is_empty() && !own.starts_with("___024root") {
+            return Ok(false);
+        }
+        bytes += verilated.file(&format!("{own}.cpp"))?.len();
+    }
+    Ok(bytes <= LARGEST_FLAT)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
 
     /// Runs Verilator on these files, in a folder of their own.
-    fn elaborate(build: &Build, files: &[(&str, &str)]) -> Result<(Ports, Vec<String>, String)> {
+    fn elaborate(
+        build: &Build,
+        files: &[(&str, impl AsRef<[u8]>)],
+    ) -> Result<(Ports, Vec<String>, String)> {
         let folder = tempfile::Builder::new().prefix("a design ").tempdir().unwrap();
         let (root, out) = (folder.path().join("rtl"), folder.path().join("out"));
         for (name, text) in files {
             fs::create_dir_all(root.join(name).parent().unwrap()).unwrap();
             fs::write(root.join(name), text).unwrap();
         }
+        fs::create_dir(&out).unwrap();
         let verilator = Verilator::find()?;
         let Elaborated { verilated, bound, .. } = build.elaborate(&verilator, &root, &out)?;
         let sources = sources(&verilated, &verilator, &root, &out)?;
@@ -339,16 +365,32 @@ mod tests {
     }
 
     #[test]
-    fn a_list_that_verilator_would_misread_is_refused_with_the_cause() {
-        for (list, cause) in [
-            ("\u{FEFF}t.sv\n", "t.f starts with a byte-order mark"),
-            ("t\0.\0s\0v\0", "t.f is in UTF-16"),
-            ("// sources\rt.sv\r", "t.f ends its lines with CR alone"),
+    fn a_list_works_in_any_usual_encoding_and_line_ending() {
+        let list = "// Größe\r\n+incdir+none+inc +define+D=20\r\n-y lib\r\n\"../top file.sv\"\r\n";
+        let marked = format!("\u{FEFF}{list}");
+        let utf16 =
+            |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
+        let top = "`include \"w.svh\"\nmodule t (input [`W + `D - 1:0] a); leaf u (); endmodule\n";
+        let with_list = |list: Vec<u8>| {
+            let files = [
+                ("ip/t.f", list),
+                ("top file.sv", top.into()),
+                ("ip/inc/w.svh", "`define W 3\n".into()),
+                ("ip/lib/leaf.sv", "module leaf; endmodule\n".into()),
+            ];
+            elaborate(&Build::new("t").file_list("ip/t.f"), &files)
+        };
+        for list in [
+            marked.clone().into(),
+            list.replace('\n', "").into(),
+            utf16(&marked, u16::to_le_bytes),
+            utf16(&marked, u16::to_be_bytes),
+            utf16(list, u16::to_le_bytes),
         ] {
-            let files = [("t.f", list), ("t.sv", "module t; endmodule\n")];
-            let error = elaborate(&Build::new("t").file_list("t.f"), &files).unwrap_err();
-            assert!(error.to_string().contains(cause), "{error}");
+            assert_eq!(with_list(list).unwrap().0.list[0].width, 23);
         }
+        let error = with_list(b"\xFF\xFE\0\0t\0\0\0".into()).unwrap_err().to_string();
+        assert!(error.contains("t.f is not a file list in UTF-8 or UTF-16"), "{error}");
     }
 
     #[test]

@@ -12,11 +12,12 @@ use sha1_smol::Sha1;
 use crate::error::{Error, Result, at, read, write};
 use crate::tool::{Verilated, Verilator};
 
-const SUPPORT: [(&str, &str); 4] = [
+const SUPPORT: [(&str, &str); 5] = [
     ("xspi_context.h", include_str!("../cxx/xspi_context.h")),
     ("xspi_hooks.cpp", include_str!("../cxx/xspi_hooks.cpp")),
     ("xspi_hooks.h", include_str!("../cxx/xspi_hooks.h")),
     ("xspi_model.h", include_str!("../cxx/xspi_model.h")),
+    ("xspi_prelude.cpp", include_str!("../cxx/xspi_prelude.cpp")),
 ];
 
 /// The parts of the run-time library that every design needs. They make one translation unit,
@@ -99,7 +100,8 @@ impl Library<'_> {
             Unit { stems, flags, object: folder.join(format!("{}.o", hash.digest())) }
         };
         let coverage = if self.coverage { "-DVM_COVERAGE=1" } else { "-DVM_COVERAGE=0" };
-        let mut fast = self.verilated.classes(&["VM_CLASSES_FAST"])?;
+        let mut fast = vec!["xspi_prelude".to_owned()];
+        fast.extend(self.verilated.classes(&["VM_CLASSES_FAST"])?);
         fast.push("xspi_shim".to_owned());
         // Construction and tracing are most of the text, and little of the time.
         let slow =

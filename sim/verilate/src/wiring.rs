@@ -139,7 +139,7 @@ impl Wiring {
 
         let mut methods = String::new();
         let mut method = |signature: &str, body: String| {
-            let _ = writeln!(methods, "    #[inline]\n    fn {signature} {{ {body} }}");
+            let _ = writeln!(methods, "    #[inline(always)]\n    fn {signature} {{ {body} }}");
         };
         method(
             "drive_clock(&mut self, high: bool)",
