@@ -12,7 +12,7 @@ use crate::driver::{self, Flash, Mode, Tuning};
 use crate::host::{Host, Options};
 use crate::plan;
 use memory::Memory;
-use scoreboard::Posted;
+use scoreboard::{Posted, Sampled};
 
 struct Chip {
     flash: Flash,
@@ -29,6 +29,7 @@ pub struct Bench {
     chips: Vec<Chip>,
     selected: usize,
     posted: Vec<Posted>,
+    sampled: Sampled,
 }
 
 impl Bench {
@@ -45,7 +46,8 @@ impl Bench {
             chips.push(Chip { flash: Flash::attach(&mut host, chip)?, memory: Memory::default() });
         }
         run.image().iter().for_each(|it| chips[0].memory.load(it.address, &it.bytes));
-        let mut bench = Self { host, rng: run.rng("test"), chips, selected: 0, posted: Vec::new() };
+        let (rng, posted, sampled) = (run.rng("test"), Vec::new(), Sampled::default());
+        let mut bench = Self { host, rng, chips, selected: 0, posted, sampled };
         bench.select(0)?;
         Ok(bench)
     }
@@ -131,12 +133,12 @@ impl Bench {
         Ok(page)
     }
 
-    /// Random bytes.
+    /// Draws this many bytes from [`rng`](Self::rng).
     pub fn random_bytes(&mut self, length: usize) -> Vec<u8> {
         (0..length).map(|_| self.rng.random()).collect()
     }
 
-    /// What the reference holds.
+    /// What the reference memory holds in this range, and so what a read must give.
     pub fn expected(&self, address: u32, length: usize) -> Vec<u8> {
         self.chips[self.selected].memory.bytes(address, length)
     }
@@ -185,7 +187,7 @@ impl Bench {
         self.drain()
     }
 
-    /// Programs bytes.
+    /// Programs any range, a page at a time and with no erase, and tells the reference.
     pub fn program(&mut self, address: u32, bytes: &[u8]) -> Result<()> {
         let (flash, host) = self.driver();
         flash.program(host, address, bytes)?;
@@ -198,13 +200,13 @@ impl Bench {
         self.drain()
     }
 
-    /// Lets time pass.
+    /// Lets simulated time pass. Queued bursts go on meanwhile.
     pub fn wait(&mut self, duration: Time) -> Result<()> {
         self.host.wait(duration)
     }
 
     /// Hits a bin of the test plan.
-    pub fn cover(&self, point: &str, bin: impl AsRef<str>) {
+    pub(crate) fn cover(&self, point: &str, bin: impl AsRef<str>) {
         self.host.run().cover(point, bin);
     }
 }

@@ -5,6 +5,7 @@ use xspi_axi::{Burst, BusWidth, Completion, Response, Ticket};
 use xspi_flash::{Address, Rule, Violation};
 
 use super::Bench;
+use crate::driver::Mode;
 use crate::plan;
 
 /// A burst that has not been checked yet.
@@ -13,6 +14,14 @@ pub(super) struct Posted {
     /// The words of its beats when it was posted. A program or erase may overtake it, and then
     /// either these or the new ones are right.
     before: Vec<[u8; 4]>,
+}
+
+/// The last reads that the test plan was told of.
+#[derive(Default)]
+pub(super) struct Sampled {
+    burst: Option<Burst>,
+    /// With the name of its port.
+    read: Option<(Mode, &'static str)>,
 }
 
 /// Checked reads.
@@ -78,11 +87,8 @@ impl Bench {
     pub fn post(&mut self, burst: Burst) -> Result<()> {
         let ticket = self.host.post_read(burst)?;
         let memory = &self.chips[self.selected].memory;
-        let word = |beat| {
-            let address = burst.beat_address(beat) as u32 & !3;
-            [0, 1, 2, 3].map(|lane| memory.byte(address + lane))
-        };
-        self.posted.push(Posted { ticket, before: (0..burst.beats).map(word).collect() });
+        let before = memory.words((0..burst.beats).map(|beat| burst.beat_address(beat) as u32));
+        self.posted.push(Posted { ticket, before });
         Ok(())
     }
 
@@ -118,7 +124,11 @@ impl Bench {
         if let Some((address, &byte)) = wrong {
             self.mismatch("the window", address, byte)?;
         }
-        plan::sample_burst(self.host.run(), &done.burst);
+        // The bins' names are slow to make, and a run of like bursts hits the same ones.
+        let shape = Burst { id: 0, address: done.burst.address % 4, ..done.burst };
+        if self.sampled.burst.replace(shape) != Some(shape) {
+            plan::sample_burst(self.host.run(), &shape);
+        }
         self.sample_read(if self.flash().tuning().continuous {
             plan::CONTINUOUS
         } else {
@@ -127,9 +137,13 @@ impl Bench {
         Ok(done)
     }
 
-    fn sample_read(&self, port: &str) {
-        if self.selected == 0 {
-            plan::sample_read(self.host.run(), self.flash().mode(), port);
+    fn sample_read(&mut self, port: &'static str) {
+        let mode = self.flash().mode();
+        let is_repeat =
+            self.sampled.read.as_ref().is_some_and(|last| (&last.0, last.1) == (mode, port));
+        if self.selected == 0 && !is_repeat {
+            plan::sample_read(self.host.run(), mode, port);
+            self.sampled.read = Some((mode.clone(), port));
         }
     }
 

@@ -45,7 +45,7 @@ impl Host {
     }
 
     /// The period of the flash clock with this divider.
-    pub fn flash_period(&self, div: u8) -> Time {
+    pub(crate) fn flash_period(&self, div: u8) -> Time {
         self.sim.period() * (2 * u64::from(div)).max(1)
     }
 

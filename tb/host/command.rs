@@ -28,6 +28,7 @@ pub struct Poll {
 
 /// How a hardware poll ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Polled {
     /// Whether the status matched within the limit.
     pub matched: bool,
@@ -39,6 +40,7 @@ pub struct Polled {
 /// the next command.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("the flash did not answer, its strobe is switched off, or chip select rose too early")]
+#[non_exhaustive]
 pub struct NoStrobe;
 
 /// Commands.
@@ -75,7 +77,7 @@ impl Host {
     }
 
     /// Starts a hardware poll, and leaves it running.
-    pub fn start_poll(&mut self, frame: &Frame, poll: Poll) -> Result<()> {
+    pub(crate) fn start_poll(&mut self, frame: &Frame, poll: Poll) -> Result<()> {
         let Poll { value, mask, interval, limit, prefix } = poll;
         self.update(regs::POLL_MATCH, poll_match::VALUE.of(value) | poll_match::MASK.of(mask))?;
         self.update(
@@ -97,14 +99,14 @@ impl Host {
 
     /// Starts a frame, and leaves its FIFOs and interrupts to the caller, who ends with
     /// [`close_frame`](Self::close_frame) or [`abort`](Self::abort).
-    pub fn start_frame(&mut self, frame: &Frame) -> Result<()> {
+    pub(crate) fn start_frame(&mut self, frame: &Frame) -> Result<()> {
         self.wires.expect(frame, None);
         self.describe(frame)?;
         self.write(regs::CMD_START, frame.start())
     }
 
     /// Checks that the frame just ended was on the wires, and that it carried the bytes `read`.
-    pub fn close_frame(&mut self, read: &[u8]) {
+    pub(crate) fn close_frame(&mut self, read: &[u8]) {
         if let Some((chip, mut violation)) = self.wires.close(self.now(), read) {
             if violation.rule == Rule::DataMismatch {
                 violation.message += &format!("\n{}", self.describe_capture(chip));

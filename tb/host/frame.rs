@@ -23,6 +23,7 @@ pub fn parse_widths(text: &str) -> Option<[Width; 3]> {
 
 /// How a frame begins.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Framing {
     /// With the opcode, address, mode and dummy phases that it has.
     Spi,
@@ -37,8 +38,9 @@ pub enum Framing {
 
 /// The data phase. HyperBus words are little-endian here, as on AXI.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Data {
-    /// There is none.
+    /// The frame ends with its dummy clocks.
     None,
     /// This many bytes are read.
     Read(usize),
@@ -67,7 +69,7 @@ pub struct Frame {
     pub mode: Option<u8>,
     /// The clocks after the mode byte. On HyperBus, the latency count of a read.
     pub dummy: u8,
-    /// The data.
+    /// What follows the dummy clocks.
     pub data: Data,
     /// The chip select.
     pub chip: usize,
@@ -138,7 +140,7 @@ impl Frame {
     }
 
     /// The bytes that it writes.
-    pub fn written(&self) -> &[u8] {
+    pub(crate) fn written(&self) -> &[u8] {
         match &self.data {
             Data::Write(bytes) | Data::Exchange(bytes) => bytes,
             Data::None | Data::Read(_) => &[],
@@ -146,7 +148,7 @@ impl Frame {
     }
 
     /// How many bytes it reads.
-    pub fn read_length(&self) -> usize {
+    pub(crate) fn read_length(&self) -> usize {
         match &self.data {
             Data::Read(length) => *length,
             Data::Exchange(bytes) => bytes.len(),
@@ -155,17 +157,17 @@ impl Frame {
     }
 
     /// The bytes of its data phase.
-    pub fn length(&self) -> usize {
+    pub(crate) fn length(&self) -> usize {
         self.written().len().max(self.read_length())
     }
 
     /// The clocks of the mode byte.
-    pub fn mode_clocks(&self) -> u64 {
+    pub(crate) fn mode_clocks(&self) -> u64 {
         clocks(self.mode.iter().len(), self.widths[1])
     }
 
     /// The flash clocks that it takes, if HyperFlash does not stall it.
-    pub fn clocks(&self) -> u64 {
+    pub(crate) fn clocks(&self) -> u64 {
         let data = clocks(self.length(), self.widths[2]);
         match (self.framing, &self.data) {
             (Framing::Hyper { .. }, Data::Write(_)) => 3 + data,
@@ -181,7 +183,7 @@ impl Frame {
     }
 
     /// The value of `CMD_FORMAT` or `WINDOW_FORMAT`.
-    pub fn format(&self) -> u32 {
+    pub(crate) fn format(&self) -> u32 {
         let phases = [
             (format::CMD_LANES, format::CMD_DDR),
             (format::ADDR_LANES, format::ADDR_DDR),
@@ -202,14 +204,14 @@ impl Frame {
     }
 
     /// The value of `CMD_CODE` or `WINDOW_CODE`.
-    pub fn code(&self) -> u32 {
+    pub(crate) fn code(&self) -> u32 {
         let opcode = self.opcode.iter().fold(0, |word, &byte| word << 8 | u32::from(byte));
         let mode = if let Framing::Bare(levels) = self.framing { Some(levels) } else { self.mode };
         code::OPCODE.of(opcode) | code::MODE.of(mode.unwrap_or(0)) | code::DUMMY.of(self.dummy)
     }
 
     /// The value of `CMD_START`, for a frame of at most 65,535 data bytes.
-    pub fn start(&self) -> u32 {
+    pub(crate) fn start(&self) -> u32 {
         start::LENGTH.of(self.length() as u32)
             | start::WRITE.of(matches!(self.data, Data::Write(_) | Data::Exchange(_)))
             | start::DUPLEX.of(matches!(self.data, Data::Exchange(_)))

@@ -36,7 +36,7 @@ use power::PowerCut;
 use wire_check::WireCheck;
 
 /// The core clock of a new [`Host`].
-pub const START_CLOCK: Frequency = Frequency::mhz(25);
+pub(crate) const START_CLOCK: Frequency = Frequency::mhz(25);
 
 /// What is on the board besides the controller.
 #[derive(Clone, Debug, Default)]
@@ -56,7 +56,7 @@ pub struct Options {
 
 impl Options {
     /// The flashes of a run, by chip select, as delivered.
-    pub fn devices(&self, run: &Run) -> Vec<Device> {
+    pub(crate) fn devices(&self, run: &Run) -> Vec<Device> {
         let mut seeds = run.rng("devices");
         let (corner, busy_divisor) = (run.corner().unwrap_or(self.corner), self.busy_divisor);
         let device = |part: &Part| {
@@ -73,6 +73,7 @@ impl Options {
 /// The error with which a [`Host`] stops at the instant given to [`Host::interrupt_at`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 #[error("interrupted as planned")]
+#[non_exhaustive]
 pub struct Interrupted;
 
 /// A transfer or a violation, from [`Host::take_log`].
@@ -81,7 +82,7 @@ pub struct Interrupted;
 pub struct Logged {
     /// The chip select that it belongs to.
     pub chip: usize,
-    /// What happened.
+    /// The transfer as the flash decoded it, or the violation.
     pub event: Event,
     /// Whether it is a violation that the run has excused.
     pub waived: bool,
@@ -109,12 +110,17 @@ pub struct Host {
 
 impl Host {
     /// Builds the board, loads the run's image into chip 0, and waits until the flashes are up.
+    /// The core clock starts at 25 MHz.
     pub fn new(run: &Run, options: &Options) -> Result<Self> {
         Self::with_devices(run, options, options.devices(run))
     }
 
     /// The same with the result of [`Options::devices`], to which the caller has done something.
-    pub fn with_devices(run: &Run, options: &Options, mut devices: Vec<Device>) -> Result<Self> {
+    pub(crate) fn with_devices(
+        run: &Run,
+        options: &Options,
+        mut devices: Vec<Device>,
+    ) -> Result<Self> {
         anyhow::ensure!(matches!(devices.len(), 1 | 2), "the controller takes one or two flashes");
         for segment in run.image() {
             devices[0].load(segment.address, &segment.bytes)?;
@@ -168,7 +174,7 @@ impl Host {
         self.sim.device(chip).part()
     }
 
-    /// The flashes' corner.
+    /// The corner of the flashes: the run's if it fixes one, and otherwise that of the options.
     pub fn corner(&self) -> Corner {
         self.corner
     }

@@ -15,8 +15,8 @@ pub(super) struct Ports {
     pub window: Master,
     control_monitor: LiteMonitor,
     window_monitor: Monitor,
-    /// Whether the last tick changed what each master drives.
-    moving: [bool; 2],
+    /// Whether each master had a request at the last tick.
+    was_busy: [bool; 2],
 }
 
 impl Ports {
@@ -26,7 +26,7 @@ impl Ports {
             window: Master::new(BusWidth::Bits32, window_seed),
             control_monitor: LiteMonitor::new("control port"),
             window_monitor: Monitor::new("window", BusWidth::Bits32),
-            moving: [true; 2],
+            was_busy: [true; 2],
         }
     }
 
@@ -34,8 +34,9 @@ impl Ports {
     /// port is valid or outstanding.
     #[inline]
     pub fn tick(&mut self, sim: &mut Sim<XspiHost>) -> Result<bool, Violation> {
-        let control_busy = self.moving[0] || !self.control.is_idle();
-        let window_busy = self.moving[1] || !self.window.is_idle();
+        let busy = [!self.control.is_idle(), !self.window.is_idle()];
+        let was_busy = std::mem::replace(&mut self.was_busy, busy);
+        let (control_busy, window_busy) = (busy[0] | was_busy[0], busy[1] | was_busy[1]);
         let (control, window) = sim.cycle(|dut| {
             let control = control_busy || dut.ctl_bvalid_o() || dut.ctl_rvalid_o();
             let window = window_busy || dut.mem_bvalid_o() || dut.mem_rvalid_o();
@@ -43,13 +44,15 @@ impl Ports {
         })?;
         if let Some(sampled) = &control {
             self.control_monitor.tick(sim.now(), &self.control.signals(), sampled);
-            self.moving[0] = self.control.tick(sampled);
-            sim.dut_mut().drive_control_port(&self.control.signals());
+            if self.control.tick(sampled) {
+                sim.dut_mut().drive_control_port(&self.control.signals());
+            }
         }
         if let Some(sampled) = &window {
             self.window_monitor.tick(sim.now(), self.window.signals(), sampled);
-            self.moving[1] = self.window.tick(sampled);
-            sim.dut_mut().drive_window_port(self.window.signals());
+            if self.window.tick(sampled) {
+                sim.dut_mut().drive_window_port(self.window.signals());
+            }
         }
         Ok(control.is_some() || window.is_some())
     }

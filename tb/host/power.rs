@@ -81,7 +81,7 @@ impl Host {
     }
 
     /// Ends a power cut, and waits until the flashes are up.
-    pub fn restore_power(&mut self) -> Result<()> {
+    pub(crate) fn restore_power(&mut self) -> Result<()> {
         self.wait(POWER_OFF)?;
         self.sim.control(Control::Vcc(true));
         self.wait(self.slowest(Part::power_up_after_cut) + Time::us(1))

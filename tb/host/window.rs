@@ -8,6 +8,7 @@ use crate::regs::{self, control, window};
 
 /// The window's settings.
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct Window {
     /// The read that it sends. Address and data are ignored.
     pub read: Frame,
@@ -61,12 +62,12 @@ impl Host {
     }
 
     /// Queues a write, which the window will refuse.
-    pub fn post_write(&mut self, burst: Burst, bytes: &[u8]) -> Result<Ticket> {
+    pub(crate) fn post_write(&mut self, burst: Burst, bytes: &[u8]) -> Result<Ticket> {
         Ok(self.ports.window.write(burst, bytes)?)
     }
 
     /// The bursts that have not finished.
-    pub fn bursts_outstanding(&self) -> usize {
+    pub(crate) fn bursts_outstanding(&self) -> usize {
         self.ports.window.outstanding()
     }
 

@@ -10,6 +10,7 @@ use super::{Data, Frame, Framing, Poll, Window};
 
 /// How closely a command is compared with the transfer that it caused.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Scrutiny {
     /// In every phase, as the flash decoded it. The frame must have the datasheet's shape.
     #[default]
@@ -205,8 +206,9 @@ impl WireCheck {
 
     pub fn burst_posted(&mut self, ticket: Ticket, burst: &Burst) {
         let addresses = (0..burst.beats).map(|beat| burst.beat_address(beat) & !3);
-        let (first, last) = (addresses.clone().min(), addresses.max());
-        let bytes = first.unwrap_or(0)..last.unwrap_or(0) + 4;
+        let bytes =
+            addresses.fold((u64::MAX, 0), |(first, end), at| (first.min(at), end.max(at + 4)));
+        let bytes = bytes.0..bytes.1;
         self.bursts.push(Asked { ticket, bytes, collected: None });
     }
 
@@ -258,8 +260,8 @@ impl WireCheck {
 
     fn take_window(&mut self, chip: usize, transfer: &Transfer) -> Verdict {
         let Window { read: frame, prefetch, continuous, .. } = &self.window;
-        let header = Frame { opcode: Vec::new(), dummy: 0, data: Data::None, ..frame.clone() };
-        if *continuous && chip == frame.chip && transfer.clocks == header.clocks() {
+        let header = || Frame { opcode: Vec::new(), dummy: 0, data: Data::None, ..frame.clone() };
+        if *continuous && chip == frame.chip && transfer.clocks == header().clocks() {
             // The frame that leaves continuous-read mode.
             let ones =
                 u32::MAX.checked_shr(32 - 8 * u32::from(frame.address_bytes.min(4))).unwrap_or(0);

@@ -110,13 +110,14 @@ impl Burst {
     }
 
     /// The address of the first byte that beat `index` carries, counting from 0.
+    #[inline]
     pub fn beat_address(&self, index: u32) -> u64 {
         let size = u64::from(self.beat_bytes.max(1));
         let step = u64::from(index) * size;
         match self.kind {
             _ if index == 0 => self.address,
             BurstKind::Fixed => self.address,
-            BurstKind::Incr => (self.address - self.address % size).wrapping_add(step),
+            BurstKind::Incr => (self.address - remainder(self.address, size)).wrapping_add(step),
             BurstKind::Wrap => {
                 let total = size * u64::from(self.beats.max(1));
                 let offset = self.address % total;
@@ -126,11 +127,18 @@ impl Burst {
     }
 
     /// The byte lanes of beat `index`.
+    #[inline]
     pub(crate) fn lanes(&self, index: u32, width: BusWidth) -> Range<usize> {
+        self.lanes_at(self.beat_address(index), width)
+    }
+
+    /// The byte lanes of the beat with this address.
+    #[inline]
+    pub(crate) fn lanes_at(&self, address: u64, width: BusWidth) -> Range<usize> {
         let bus = width.bytes() as usize;
         let size = (self.beat_bytes as usize).clamp(1, bus);
-        let first = (self.beat_address(index) % bus as u64) as usize;
-        first..first - first % size + size
+        let first = address as usize & (bus - 1);
+        first..first - remainder(first as u64, size as u64) as usize + size
     }
 
     /// The strobes that beat `index` may raise.
@@ -165,6 +173,12 @@ impl Burst {
             },
         }
     }
+}
+
+/// `value % size`, which needs no division for the sizes that AXI allows.
+#[inline]
+fn remainder(value: u64, size: u64) -> u64 {
+    if size.is_power_of_two() { value & (size - 1) } else { value % size }
 }
 
 impl fmt::Display for Burst {

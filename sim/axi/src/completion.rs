@@ -21,6 +21,7 @@ pub struct Beat {
 
 impl Beat {
     /// The bytes on the lanes that the burst selects, from [`Beat::address`] upwards.
+    #[inline]
     pub fn bytes(&self) -> &[u8] {
         &self.data[..usize::from(self.length)]
     }

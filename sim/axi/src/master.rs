@@ -27,19 +27,21 @@ struct Direction {
 }
 
 impl Direction {
+    #[inline]
     fn len(&self) -> usize {
         self.queued.len() + self.accepted.len()
     }
 
-    /// Moves the address channel on by a clock, and returns the next RREADY or BREADY.
-    fn advance(
+    /// Moves the address channel on by a clock.
+    #[inline(never)]
+    fn advance_address(
         &mut self,
         channel: &mut AddressChannel,
         ready: bool,
         clock: u64,
         stalls: Stalls,
         rng: &mut Pcg32,
-    ) -> bool {
+    ) {
         let taken = channel.valid && ready;
         if taken && let Some(request) = self.queued.pop_front() {
             self.accepted.push_back(Completion { accepted: clock, ..request });
@@ -56,7 +58,6 @@ impl Direction {
                 *channel = AddressChannel { valid: false, id, addr, len, size, burst, lock: false };
             }
         }
-        self.ready_pause.is_over(stalls.ready_percent, stalls.longest, rng)
     }
 }
 
@@ -170,16 +171,12 @@ impl Master {
         &self.signals
     }
 
-    /// Takes one rising clock edge, given what the subordinate drove just before it. Returns false
-    /// if the master was idle, so that [`Master::signals`] has not changed.
+    /// Takes one rising clock edge, given what the subordinate drove just before it. After false,
+    /// [`Master::signals`] is as it was, and need not be driven again.
     #[inline]
     pub fn tick(&mut self, sampled: &Subordinate) -> bool {
         self.clock += 1;
-        let active = !self.is_idle();
-        if active {
-            self.advance(sampled);
-        }
-        active
+        !self.is_idle() && self.advance(sampled)
     }
 
     /// The number of ticks so far.
@@ -261,7 +258,8 @@ impl Master {
         self.write_beats.front().is_some_and(|(owner, _)| *owner <= ticket)
     }
 
-    fn advance(&mut self, sampled: &Subordinate) {
+    #[inline]
+    fn advance(&mut self, sampled: &Subordinate) -> bool {
         // Responses come first: one cannot answer a request that the same edge takes.
         if sampled.r.valid && self.signals.rready {
             self.take_read_beat(&sampled.r);
@@ -270,10 +268,22 @@ impl Master {
             self.take_write_response(&sampled.b);
         }
         let Self { signals, clock, stalls, rng, .. } = self;
-        signals.rready = self.reads.advance(&mut signals.ar, sampled.arready, *clock, *stalls, rng);
-        signals.bready =
-            self.writes.advance(&mut signals.aw, sampled.awready, *clock, *stalls, rng);
-        self.advance_write_data(sampled.wready);
+        let mut moved = false;
+        let mut advance = |direction: &mut Direction, address, taken, ready: &mut bool| {
+            if !direction.queued.is_empty() {
+                direction.advance_address(address, taken, *clock, *stalls, rng);
+                moved = true;
+            }
+            let next = direction.ready_pause.is_over(stalls.ready_percent, stalls.longest, rng);
+            moved |= std::mem::replace(ready, next) != next;
+        };
+        advance(&mut self.reads, &mut signals.ar, sampled.arready, &mut signals.rready);
+        advance(&mut self.writes, &mut signals.aw, sampled.awready, &mut signals.bready);
+        if !self.write_beats.is_empty() {
+            self.advance_write_data(sampled.wready);
+            moved = true;
+        }
+        moved
     }
 
     fn take_read_beat(&mut self, r: &ReadChannel) {
@@ -281,11 +291,12 @@ impl Master {
         let Some(position) = open.iter().position(|read| read.burst.id == r.id) else { return };
         let read = &mut open[position];
         let index = read.beats.len() as u32;
-        let lanes = read.burst.lanes(index, self.width);
+        let address = read.burst.beat_address(index);
+        let lanes = read.burst.lanes_at(address, self.width);
         let selected = r.data >> (8 * lanes.start) & u128::MAX >> (128 - 8 * lanes.len());
         let response = Response::from_bits(r.resp);
         read.beats.push(Beat {
-            address: read.burst.beat_address(index),
+            address,
             response,
             clock: self.clock,
             data: selected.to_le_bytes(),

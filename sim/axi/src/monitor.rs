@@ -38,6 +38,14 @@ struct Stalled {
     r: Option<ReadChannel>,
 }
 
+impl Stalled {
+    #[inline]
+    fn is_empty(&self) -> bool {
+        let Self { aw, w, b, ar, r } = self;
+        aw.is_none() && w.is_none() && b.is_none() && ar.is_none() && r.is_none()
+    }
+}
+
 /// Watches both sides of an AXI4 port and raises `axi-protocol` violations.
 ///
 /// It holds up to 256 violations until they are popped.
@@ -85,7 +93,6 @@ impl Monitor {
         if !(quiet && self.quiet) {
             self.now = now;
             self.judge(manager, subordinate);
-            self.quiet = quiet;
         }
     }
 
@@ -112,6 +119,7 @@ impl Monitor {
         self.reads.len() + self.writes.len() + self.early_beats.len() + self.written.len() == 0
     }
 
+    #[cold]
     fn raise(&mut self, message: String) {
         if self.violations.len() < MOST_HELD {
             let violation = Violation::new(self.now, Rule::AxiProtocol, message);
@@ -129,35 +137,44 @@ impl Monitor {
         if std::mem::take(&mut self.in_reset) {
             self.require_low(&valids(m, s)[..3], "at the first clock edge after reset");
         }
-        let before = self.stalled;
-        self.check_stability(&before, m, s);
+        let Stalled { aw, b, ar, r, .. } = &self.stalled;
+        let [new_aw, new_b, new_ar, new_r] = [aw.is_none(), b.is_none(), ar.is_none(), r.is_none()];
+        if !self.quiet {
+            self.check_stability(m, s);
+        }
         // Responses come first: one may not depend on a handshake at the same edge.
         if s.r.valid {
-            self.read_beat(&s.r, before.r.is_none(), m.rready);
+            self.read_beat(&s.r, new_r, m.rready);
         }
         if s.b.valid {
-            self.write_response(&s.b, before.b.is_none(), m.bready);
+            self.write_response(&s.b, new_b, m.bready);
         }
         if m.ar.valid {
-            let open = self.request("AR", &m.ar, before.ar.is_none());
+            let open = self.request("AR", &m.ar, new_ar);
             self.reads.extend(s.arready.then_some(open));
         }
         if m.aw.valid {
-            let open = self.request("AW", &m.aw, before.aw.is_none());
+            let open = self.request("AW", &m.aw, new_aw);
             self.writes.extend(s.awready.then_some(open));
         }
-        self.early_beats.extend((m.w.valid && s.wready).then_some(m.w));
-        self.match_write_beats();
-        self.stalled = Stalled {
-            aw: (m.aw.valid && !s.awready).then_some(m.aw),
-            w: (m.w.valid && !s.wready).then_some(m.w),
-            b: (s.b.valid && !m.bready).then_some(s.b),
-            ar: (m.ar.valid && !s.arready).then_some(m.ar),
-            r: (s.r.valid && !m.rready).then_some(s.r),
-        };
+        if m.w.valid && s.wready {
+            self.early_beats.push_back(m.w);
+        }
+        if !self.early_beats.is_empty() {
+            self.match_write_beats();
+        }
+        let stalled = &mut self.stalled;
+        stalled.aw = (m.aw.valid && !s.awready).then_some(m.aw);
+        stalled.w = (m.w.valid && !s.wready).then_some(m.w);
+        stalled.b = (s.b.valid && !m.bready).then_some(s.b);
+        stalled.ar = (m.ar.valid && !s.arready).then_some(m.ar);
+        stalled.r = (s.r.valid && !m.rready).then_some(s.r);
+        self.quiet = stalled.is_empty();
     }
 
-    fn check_stability(&mut self, before: &Stalled, m: &Manager, s: &Subordinate) {
+    #[inline(never)]
+    fn check_stability(&mut self, m: &Manager, s: &Subordinate) {
+        let before = self.stalled;
         for (channel, old, new) in [("AW", &before.aw, &m.aw), ("AR", &before.ar, &m.ar)] {
             if let Some(old) = old {
                 let fields = [
@@ -303,6 +320,7 @@ impl Monitor {
         }
     }
 
+    #[inline]
     fn check_last(&mut self, signal: &str, last: bool, open: &Open) {
         if last != open.is_at_last_beat() {
             self.raise(format!(
@@ -314,6 +332,7 @@ impl Monitor {
         }
     }
 
+    #[inline]
     fn check_response(&mut self, signal: &str, bits: u8, open: &Open) {
         if Response::from_bits(bits) == Response::ExOkay && !open.exclusive {
             let burst = open.burst;

@@ -33,7 +33,13 @@ pub(crate) struct Pause {
 
 impl Pause {
     /// Whether the channel may act in this clock. Each time that it does, the next pause is drawn.
+    #[inline]
     pub(crate) fn is_over(&mut self, percent: u8, longest: u16, rng: &mut Pcg32) -> bool {
+        percent == 0 && self.left.is_none() || self.count_down(percent, longest, rng)
+    }
+
+    #[inline(never)]
+    fn count_down(&mut self, percent: u8, longest: u16, rng: &mut Pcg32) -> bool {
         let left = self.left.unwrap_or_else(|| {
             if percent == 0 || longest == 0 || rng.random::<u32>() % 100 >= u32::from(percent) {
                 return 0;
