@@ -103,15 +103,16 @@ impl Library<'_> {
         let mut fast = vec!["xspi_prelude".to_owned()];
         fast.extend(self.verilated.classes(&["VM_CLASSES_FAST"])?);
         fast.push("xspi_shim".to_owned());
-        // Construction and tracing are most of the text, and little of the time.
-        let slow =
-            self.verilated.classes(&["VM_CLASSES_SLOW", "VM_SUPPORT_FAST", "VM_SUPPORT_SLOW"])?;
+        // Construction is most of the text, and little of the time.
+        let slow = self.verilated.classes(&["VM_CLASSES_SLOW", "VM_SUPPORT_SLOW"])?;
+        let trace = self.verilated.classes(&["VM_SUPPORT_FAST"])?;
         let shared = scratch::path("xspi-verilate");
         let core = CORE.iter().chain(&["xspi_hooks"]).map(|&stem| stem.to_owned()).collect();
         let mut units = vec![
             // Verilator keeps its triggers in short arrays of bytes: unroll those loops, as scalars.
             unit(self.folder, design.clone(), fast, &[coverage, "-O3", "-fno-tree-vectorize"]),
             unit(&shared, toolchain.clone(), core, &["-O1"]),
+            unit(self.folder, design.clone(), trace, &[coverage, "-O1"]),
             unit(self.folder, design, slow, &[coverage, "-O0"]),
         ];
         for stem in self.verilated.classes(&["VM_GLOBAL_FAST", "VM_GLOBAL_SLOW"])? {

@@ -1,7 +1,5 @@
 //! The scopes and signals of a wave file.
 
-use std::collections::HashMap;
-
 use super::{Signal, WaveError};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,13 +48,29 @@ pub(super) struct Layout {
     pub root: Scope,
     /// By slot.
     pub kinds: Vec<Kind>,
-    /// The slots of Verilator's identifier codes.
-    pub codes: HashMap<Vec<u8>, Slot>,
-    /// For the slot of a state signal: the slot that shows its name, and the names.
-    pub states: HashMap<Slot, (Slot, Vec<String>)>,
+    /// By the [`number`] of Verilator's identifier code.
+    codes: Vec<Option<Slot>>,
+    /// By slot, for a state signal: the slot that shows its name, and the names.
+    pub states: Vec<Option<(Slot, Vec<String>)>>,
+}
+
+/// Verilator counts its identifier codes up in the 94 printable characters, the lowest digit first.
+#[inline]
+fn number(code: &[u8]) -> usize {
+    code.iter().rev().fold(0, |number, digit| number * 94 + usize::from(digit.saturating_sub(b' ')))
 }
 
 impl Layout {
+    pub fn has_rtl(&self) -> bool {
+        !self.codes.is_empty()
+    }
+
+    /// The slot of one of Verilator's identifier codes.
+    #[inline]
+    pub fn find(&self, code: &[u8]) -> Option<Slot> {
+        *self.codes.get(number(code))?
+    }
+
     /// Adds a signal at a dotted path. One with no scope goes into `bench`.
     pub fn add(&mut self, path: &str, kind: Kind) -> Slot {
         let path = path.replace(|c: char| !c.is_ascii_graphic(), "_");
@@ -114,21 +128,23 @@ impl Layout {
     }
 
     fn add_state(&mut self, path: &[&str], name: &str, state: Slot, names: &[String]) {
-        let known = self.states.get(&state).map(|(slot, _)| *slot);
+        let known = self.states[state].as_ref().map(|(slot, _)| *slot);
         let slot = known.unwrap_or_else(|| self.new_slot(Kind::Text));
-        self.states.insert(state, (slot, names.to_vec()));
+        self.states[state] = Some((slot, names.to_vec()));
         self.place(path, Variable { name: format!("{name}_name"), range: String::new(), slot });
     }
 
     fn slot_of(&mut self, code: &str, kind: Kind) -> Slot {
-        let known = self.codes.get(code.as_bytes()).copied();
-        let slot = known.unwrap_or_else(|| self.new_slot(kind));
-        self.codes.insert(code.into(), slot);
+        let slot = self.find(code.as_bytes()).unwrap_or_else(|| self.new_slot(kind));
+        let number = number(code.as_bytes());
+        self.codes.resize(self.codes.len().max(number + 1), None);
+        self.codes[number] = Some(slot);
         slot
     }
 
     fn new_slot(&mut self, kind: Kind) -> Slot {
         self.kinds.push(kind);
+        self.states.push(None);
         self.kinds.len() - 1
     }
 

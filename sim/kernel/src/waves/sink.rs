@@ -49,13 +49,19 @@ impl Values {
     }
 
     fn set(&mut self, slot: Slot, value: &[u8]) {
-        if self.present[slot] != value {
+        if differ(&self.present[slot], value) {
             value.clone_into(&mut self.present[slot]);
             if !mem::replace(&mut self.is_changed[slot], true) {
                 self.changed.push(slot);
             }
         }
     }
+}
+
+/// Most values are one digit, for which a call to `memcmp` would cost more than all else.
+#[inline]
+fn differ(a: &[u8], b: &[u8]) -> bool {
+    if let ([a], [b]) = (a, b) { a != b } else { a != b }
 }
 
 pub(crate) struct Waves {
@@ -71,6 +77,8 @@ pub(crate) struct Waves {
     time: Time,
     values: Values,
     flashes: Vec<FlashView>,
+    /// `flashes` has changed since it was last put into `values`.
+    pins_moved: bool,
     signals: Vec<Slot>,
     violation: Slot,
     violations: Slot,
@@ -107,6 +115,7 @@ impl Waves {
             values: Values::new(&layout.kinds),
             layout,
             flashes,
+            pins_moved: true,
             signals,
             violation,
             violations,
@@ -121,7 +130,7 @@ impl Waves {
     }
 
     pub fn takes_rtl(&self, now: Time) -> bool {
-        !self.layout.codes.is_empty() && now < self.window.end
+        self.layout.has_rtl() && now < self.window.end
     }
 
     /// Takes a change. One from before what is already written counts as of now.
@@ -162,14 +171,16 @@ impl Waves {
     }
 
     fn write_instant(&mut self) {
-        for flash in &self.flashes {
+        let moved = mem::take(&mut self.pins_moved);
+        for flash in self.flashes.iter().filter(|_| moved) {
             flash.render(&self.flashes, |slot, value| self.values.set(slot, value));
         }
         let time = self.time.max(self.window.start);
         let Values { present, written, changed, is_changed } = &mut self.values;
         for slot in changed.drain(..) {
             is_changed[slot] = false;
-            if written[slot].as_ref() != Some(&present[slot]) && self.error.is_none() {
+            let is_news = written[slot].as_ref().is_none_or(|old| differ(old, &present[slot]));
+            if is_news && self.error.is_none() {
                 written[slot].get_or_insert_default().clone_from(&present[slot]);
                 self.error =
                     self.file.write(time, slot, self.layout.kinds[slot], &present[slot]).err();
@@ -178,6 +189,7 @@ impl Waves {
     }
 
     fn apply(&mut self, change: Change) {
+        self.pins_moved |= matches!(change, Change::Inputs(..) | Change::Outputs(..));
         match change {
             Change::Inputs(index, pins, activity) => {
                 (self.flashes[index].inputs, self.flashes[index].activity) = (pins, activity);
@@ -221,9 +233,9 @@ impl Waves {
             [b'0' | b'1' | b'x' | b'z', ..] => line.split_at(1),
             _ => return,
         };
-        let Some(&slot) = self.layout.codes.get(code) else { return };
+        let Some(slot) = self.layout.find(code) else { return };
         self.values.set(slot, value);
-        if let Some((slot, names)) = self.layout.states.get(&slot) {
+        if let Some((slot, names)) = &self.layout.states[slot] {
             let number = str::from_utf8(value).ok().and_then(|v| usize::from_str_radix(v, 2).ok());
             let name = number.and_then(|number| names.get(number));
             self.values.set(*slot, name.map_or("?", String::as_str).as_bytes());
