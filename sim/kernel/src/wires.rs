@@ -57,8 +57,12 @@ pub(crate) struct Wires {
 
     /// What the controller drives.
     pads: Pads,
-    /// What the controller reads.
-    pub dq: u8,
+    /// The data lines that are high at the controller, those that have no level, and what it reads
+    /// from those.
+    high: u8,
+    invalid: u8,
+    noise: u8,
+    /// What the controller reads from DQS.
     pub dqs: bool,
     /// When the next change of a device's outputs counts, and which device's it is.
     pub arrival: Time,
@@ -94,7 +98,9 @@ impl Wires {
             flash_dqs: Level::Floating,
             clash: 0,
             pads: Pads::IDLE,
-            dq: 0,
+            high: 0,
+            invalid: 0,
+            noise: 0,
             dqs: false,
             arrival: Time::MAX,
             stale: false,
@@ -150,7 +156,7 @@ impl Wires {
         if device.has_events() {
             self.collect_events();
         }
-        self.resolve_dq();
+        self.noise = self.garbage.next_u32() as u8;
     }
 
     fn send_at(&mut self, time: Time) {
@@ -176,6 +182,7 @@ impl Wires {
             self.collect_events();
         }
         self.find_arrival();
+        self.noise = self.garbage.next_u32() as u8;
         self.resolve_dq();
     }
 
@@ -230,8 +237,8 @@ impl Wires {
     /// Takes what the devices now drive together.
     #[inline(always)]
     fn take_in(&mut self, dq: Bus, dqs: Level, noise: u32) {
-        self.flash_dq = dq;
-        self.dq = self.read_dq(noise);
+        (self.flash_dq, self.noise) = (dq, noise as u8);
+        self.resolve_dq();
         if dqs != self.flash_dqs {
             self.flash_dqs = dqs;
             self.resolve_dqs();
@@ -258,17 +265,16 @@ impl Wires {
 
     #[inline(always)]
     fn resolve_dq(&mut self) {
-        let noise = self.garbage.next_u32();
-        self.dq = self.read_dq(noise);
-    }
-
-    /// What the controller reads, with `noise` on the lines that have no level.
-    #[inline(always)]
-    fn read_dq(&self, noise: u32) -> u8 {
         let host = Bus { value: self.pads.dq, floating: !self.pads.dq_oe, unknown: 0 };
         let wire = pulled(join(host, self.flash_dq), self.pull_ups);
-        let garbage = wire.floating | wire.unknown;
-        wire.value & !garbage | noise as u8 & garbage
+        self.invalid = wire.floating | wire.unknown;
+        self.high = wire.value & !self.invalid;
+    }
+
+    /// What the controller reads from the data lines.
+    #[inline(always)]
+    pub fn dq(&self) -> u8 {
+        self.high | self.noise & self.invalid
     }
 
     #[inline]

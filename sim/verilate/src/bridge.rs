@@ -62,7 +62,7 @@ namespace xspi_model_{name} {{
 class Handle final : public xspi::Model<{class}> {{
     template <typename T> static uint8_t* bytes(T& port) {{ return reinterpret_cast<uint8_t*>(&port); }}
     template <typename T> static void clear(T& port) {{ std::memset(bytes(port), 0, sizeof port); }}
-    {attributes}bool step(uint64_t time) {{ return evaluate(time, [this] {{ {call}; }}); }}
+    {attributes}bool step(uint64_t time) noexcept {{ return evaluate(time, [this] {{ {call}; }}); }}
 public:
     explicit Handle(int seed) : Model{{seed}} {{
 {clear}    }}

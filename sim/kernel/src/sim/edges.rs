@@ -148,7 +148,7 @@ impl<D: Dut> Sim<D> {
     /// of edge has a copy, whose branches the processor can predict.
     #[inline(always)]
     fn eval_here(&mut self) {
-        self.dut.drive_dq(self.wires.dq);
+        self.dut.drive_dq(self.wires.dq());
         if let Err(text) = self.dut.eval(self.now) {
             self.fail(text);
         }
