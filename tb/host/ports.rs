@@ -32,15 +32,19 @@ impl Ports {
 
     /// Runs one clock, and says whether a monitor looked at it. None needs to while nothing on its
     /// port is valid or outstanding.
-    #[inline]
+    #[inline(never)]
     pub fn tick(&mut self, sim: &mut Sim<XspiHost>) -> Result<bool, Violation> {
         let busy = [!self.control.is_idle(), !self.window.is_idle()];
         let was_busy = std::mem::replace(&mut self.was_busy, busy);
         let (control_busy, window_busy) = (busy[0] | was_busy[0], busy[1] | was_busy[1]);
-        let (control, window) = sim.cycle(|dut| {
-            let control = control_busy || dut.ctl_bvalid_o() || dut.ctl_rvalid_o();
-            let window = window_busy || dut.mem_bvalid_o() || dut.mem_rvalid_o();
-            (control.then(|| dut.control_port()), window.then(|| dut.window_port()))
+        let (mut control, mut window) = (None, None);
+        sim.cycle(|dut| {
+            if control_busy || dut.ctl_bvalid_o() || dut.ctl_rvalid_o() {
+                control = Some(dut.control_port());
+            }
+            if window_busy || dut.mem_bvalid_o() || dut.mem_rvalid_o() {
+                window = Some(dut.window_port());
+            }
         })?;
         if let Some(sampled) = &control {
             self.control_monitor.tick(sim.now(), &self.control.signals(), sampled);

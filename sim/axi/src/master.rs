@@ -258,7 +258,7 @@ impl Master {
         self.write_beats.front().is_some_and(|(owner, _)| *owner <= ticket)
     }
 
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, sampled: &Subordinate) -> bool {
         // Responses come first: one cannot answer a request that the same edge takes.
         if sampled.r.valid && self.signals.rready {

@@ -44,7 +44,7 @@ pub struct Pads {
     pub cs_n: u32,
     /// The flash clock.
     pub sck: bool,
-    /// The data lines.
+    /// The data lines. Those that are not driven may have any value.
     pub dq: u8,
     /// The data lines that are driven.
     pub dq_oe: u8,

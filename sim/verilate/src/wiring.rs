@@ -182,8 +182,9 @@ impl Wiring {
         method(
             "pads(&self) -> ::xspi_kernel::Pads",
             format!(
-                "::xspi_kernel::Pads {{ cs_n: {} | {:#x}, sck: {}, dq: ({dq}) as u8, \
-                 dq_oe: ({dq_oe}) as u8, reset_n: {}, wp_n: {}, ..::xspi_kernel::Pads::IDLE }}",
+                "let dq_oe = ({dq_oe}) as u8; let dq = if dq_oe == 0 {{ 0 }} else {{ ({dq}) as u8 }}; \
+                 ::xspi_kernel::Pads {{ cs_n: {} | {:#x}, sck: {}, dq, \
+                 dq_oe, reset_n: {}, wp_n: {}, ..::xspi_kernel::Pads::IDLE }}",
                 gather(&selects),
                 !mask(count(&selects)),
                 pin("sck", Some(required("sck", &self.sck)?))?,

@@ -8,16 +8,8 @@ use crate::waves::Change;
 use crate::wires::TICK;
 
 impl<D: Dut> Sim<D> {
-    #[inline]
+    #[inline(always)]
     pub(super) fn step<R>(&mut self, sample: impl FnOnce(&D) -> R) -> R {
-        self.approach_rising_edge();
-        let sampled = sample(&self.dut);
-        self.rising_edge();
-        sampled
-    }
-
-    #[inline(never)]
-    fn approach_rising_edge(&mut self) {
         let rising = if self.stopped {
             self.restart()
         } else {
@@ -26,13 +18,11 @@ impl<D: Dut> Sim<D> {
             rising
         };
         self.run_until(rising);
-    }
-
-    #[inline(never)]
-    fn rising_edge(&mut self) {
+        let sampled = sample(&self.dut);
         self.clocks += 1;
         self.dut.drive_clock(true);
         self.eval_here();
+        sampled
     }
 
     /// The edges between one rising edge of the main clock and the next.
