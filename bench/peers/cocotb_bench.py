@@ -7,6 +7,7 @@ from typing import Any
 
 import cocotb
 from cocotb.clock import Clock
+from cocotb.simtime import get_sim_time
 from cocotb.triggers import ClockCycles, FallingEdge, RisingEdge
 
 # 8 clocks of opcode, 6 of address, 2 of mode bits and 8 dummy.
@@ -48,23 +49,22 @@ async def random_reads(dut: Any) -> None:
     cocotb.start_soon(flash(dut, image))
     await ClockCycles(dut.clk, 8)
     dut.resetn.value, dut.cfgreg_di.value, dut.cfgreg_we.value = 1, 0x8028_0000, 0xF
-    edge = RisingEdge(dut.clk)
+    edge, ready = RisingEdge(dut.clk), RisingEdge(dut.ready)
     await edge
     dut.cfgreg_we.value, dut.valid.value = 0, 1
 
-    state, checksum, clocks = 1, 0, 0
+    state, checksum, start = 1, 0, get_sim_time("ns")
     for _ in range(int(os.environ["READS"])):
         state ^= state << 13 & 0xFFFF_FFFF
         state ^= state >> 17
         state ^= state << 5 & 0xFFFF_FFFF
         for address in range(state & 0xFFE0, (state & 0xFFE0) + 32, 4):
             dut.addr.value = address
-            ready = False
-            while not ready:
-                await edge
-                clocks += 1
-                ready = bool(dut.ready.value)
+            # Python sleeps through the clocks between two words.
+            await ready
+            await edge
             word = int(dut.rdata.value)
             assert word.to_bytes(4, "little") == image[address : address + 4], f"at {address:X}"
             checksum = checksum * 31 + word & 0xFFFF_FFFF
+    clocks = round((get_sim_time("ns") - start) / 20)
     print(json.dumps({"clocks": clocks, "checksum": checksum}), flush=True)

@@ -2,7 +2,7 @@
 
 from statistics import median
 
-from .tools import Setup, run, table
+from .tools import Setup, peak_megabytes, run, table
 
 # A part, and the start of a mode's name.
 QUAD = ("MX25L12845G", "1S-4S-4S")
@@ -48,15 +48,16 @@ def erase(setup: Setup) -> None:
     results = [run([setup.bench, "erase"]).result() for _ in range(setup.rounds)]
     seconds = median(result["seconds"] for result in results)
     row = [f"{results[0]['simulated']:.0f} s", f"{seconds:.4f} s"]
-    table("A chip erase of IS26KS512S, in a run from power-up", ["Simulated", "Wall time"], [row])
+    header = ["Simulated, until the driver's last poll", "Wall time"]
+    table("A chip erase of IS26KS512S, in a run from power-up", header, [row])
 
 
 def memory(setup: Setup) -> None:
     rows = []
     for count in [20_000, 200_000]:
-        peak = run([setup.bench, "reads", *HYPER, 32, count]).megabytes
+        peak = peak_megabytes([setup.bench, "reads", *HYPER, 32, count])
         rows.append([f"{count:,} random reads of the same 64 KiB", f"{peak:.1f} MB"])
     options = ["--suite", "nightly", "--part", HYPER[0], "--out", str(setup.work / "memory")]
-    peak = run([setup.cosim, "run", *options]).megabytes
+    peak = peak_megabytes([setup.cosim, "run", *options])
     rows.append(["The nightly suite", f"{peak:.1f} MB"])
     table("Memory: IS26KS512S, 512 Mb", ["Run", "Peak of the largest process"], rows)

@@ -20,7 +20,8 @@ FEW = 20
 @dataclass(frozen=True)
 class Peer:
     name: str
-    # About a second's worth.
+    # The fast benches take many short turns, so that a change in the machine's speed hits all alike.
+    turns: int
     reads: int
     run: Callable[[int], Ended]
     has_flash: bool = True
@@ -81,13 +82,13 @@ def build(setup: Setup) -> list[Peer]:
         return run(cocotb, {**python, "IMAGE": str(image), "READS": str(reads)})
 
     return [
-        Peer("Bare Verilator loop in C++", 60_000, lambda reads: run([loop, "-", reads]), False),
-        Peer("The same with a C++ flash, no rules", 60_000, lambda n: run([loop, image, n])),
-        Peer("Bare loop through our bridge", 60_000, ours("--bare"), False),
-        Peer("xspi-cosim, every rule on", 60_000, ours()),
-        Peer("Verilator --timing, PicoSoC's flash", 1_500, simulator(timed)),
-        Peer("cocotb on Verilator, a Python flash", 1_000, with_cocotb),
-        Peer("Icarus, PicoSoC's flash", 600, simulator("vvp", work / "icarus.vvp")),
+        Peer("Bare Verilator loop in C++", 9, 10_000, lambda reads: run([loop, "-", reads]), False),
+        Peer("The same with a C++ flash, no rules", 9, 10_000, lambda n: run([loop, image, n])),
+        Peer("Bare loop through our bridge", 9, 10_000, ours("--bare"), False),
+        Peer("xspi-cosim, every rule on", 9, 10_000, ours()),
+        Peer("Verilator --timing, PicoSoC's flash", 1, 600, simulator(timed)),
+        Peer("cocotb on Verilator, a Python flash", 1, 600, with_cocotb),
+        Peer("Icarus, PicoSoC's flash", 1, 600, simulator("vvp", work / "icarus.vvp")),
     ]
 
 
@@ -105,18 +106,23 @@ def measure(setup: Setup) -> None:
             die(f"{peer.name}: {reads} reads took {result['clocks']} clocks, not {clocks[reads]}")
         return ended.seconds
 
-    rates: dict[str, list[float]] = {peer.name: [] for peer in peers}
-    for _ in range(setup.rounds):
-        for peer in peers:
-            seconds = checked(peer, peer.reads) - checked(peer, FEW)
-            rates[peer.name].append((clocks[peer.reads] - clocks[FEW]) / seconds)
+    def rate(peer: Peer) -> float:
+        seconds = checked(peer, peer.reads) - checked(peer, FEW)
+        return (clocks[peer.reads] - clocks[FEW]) / seconds
 
-    bare, ours = (median(rates[peers[index].name]) for index in (0, 3))
-    header = ["Bench", "Core clocks a second", "Range", "Time, bare = 1", "Time, ours = 1"]
-    rows = [
-        [name, f"{median(rate):,.0f}", f"{min(rate):,.0f} to {max(rate):,.0f}"]
-        + [f"{base / median(rate):.2f}" for base in (bare, ours)]
-        for name, rate in rates.items()
-    ]
+    # Each turn gives a rate, and the time against that of the bare loop and of ours in that turn.
+    bare, ours = peers[0].name, peers[3].name
+    samples: dict[str, list[tuple[float, float, float]]] = {peer.name: [] for peer in peers}
+    most = max(peer.turns for peer in peers)
+    for turn in range(setup.rounds * most):
+        rates = {peer.name: rate(peer) for peer in peers if turn % most < peer.turns}
+        for name, value in rates.items():
+            samples[name].append((value, rates[bare] / value, rates[ours] / value))
+
+    header = ["Bench", "Core clocks a second", "Time, bare = 1", "Time, ours = 1"]
+    rows = []
+    for name, turns in samples.items():
+        speed, *ratios = map(median, zip(*turns, strict=True))
+        rows.append([name, f"{speed:,.0f}", *(f"{ratio:.2f}" for ratio in ratios)])
     table("spimemio: random 32-byte quad reads", header, rows)
     print("\nAll took the same clocks, and all with a flash read the image's data.")

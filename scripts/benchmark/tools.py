@@ -5,7 +5,6 @@ import os
 import shlex
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -29,10 +28,9 @@ class Setup:
 
 @dataclass(frozen=True)
 class Ended:
-    """A program's wall time, peak memory and output. The peak is that of its largest process."""
+    """A program's wall time and output."""
 
     seconds: float
-    megabytes: float
     output: str
 
     def result(self) -> Any:
@@ -55,19 +53,27 @@ def die(message: str) -> NoReturn:
 def run(command: Command, env: Mapping[str, str] | None = None, cwd: Path = ROOT) -> Ended:
     """Runs a program that must succeed."""
     words = [str(word) for word in command]
-    with tempfile.TemporaryFile("w+", errors="replace") as log:
-        started = time.perf_counter()
-        child = subprocess.Popen(
-            words, cwd=cwd, env={**os.environ, **(env or {})}, stdout=log, stderr=log
-        )
-        _, status, usage = os.wait4(child.pid, 0)
-        seconds = time.perf_counter() - started
-        child.returncode = os.waitstatus_to_exitcode(status)
-        log.seek(0)
-        output = log.read()
-    if child.returncode != 0:
-        die(f"{shlex.join(words)} ended with status {child.returncode}:\n{output[-4000:]}")
-    return Ended(seconds, usage.ru_maxrss * 1024 / 1e6, output)
+    started = time.perf_counter()
+    ended = subprocess.run(
+        words,
+        cwd=cwd,
+        env={**os.environ, **(env or {})},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        errors="replace",
+        check=False,
+    )
+    if ended.returncode != 0:
+        die(f"{shlex.join(words)} ended with status {ended.returncode}:\n{ended.stdout[-4000:]}")
+    return Ended(time.perf_counter() - started, ended.stdout)
+
+
+def peak_megabytes(command: Command) -> float:
+    """The most memory that any one process of a program holds.
+
+    GNU time measures it, since a child's figure would start from this interpreter's own.
+    """
+    return int(run(["time", "--format", "%M", *command]).output.split()[-1]) * 1024 / 1e6
 
 
 def table(title: str, header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
