@@ -206,10 +206,9 @@ impl WireCheck {
 
     pub fn burst_posted(&mut self, ticket: Ticket, burst: &Burst) {
         let addresses = (0..burst.beats).map(|beat| burst.beat_address(beat) & !3);
-        let bytes =
+        let (first, end) =
             addresses.fold((u64::MAX, 0), |(first, end), at| (first.min(at), end.max(at + 4)));
-        let bytes = bytes.0..bytes.1;
-        self.bursts.push(Asked { ticket, bytes, collected: None });
+        self.bursts.push(Asked { ticket, bytes: first..end, collected: None });
     }
 
     pub fn burst_collected(&mut self, ticket: Ticket, now: Time) {

@@ -269,9 +269,9 @@ impl Master {
         }
         let Self { signals, clock, stalls, rng, .. } = self;
         let mut moved = false;
-        let mut advance = |direction: &mut Direction, address, taken, ready: &mut bool| {
+        let mut advance = |direction: &mut Direction, address, is_ready, ready: &mut bool| {
             if !direction.queued.is_empty() {
-                direction.advance_address(address, taken, *clock, *stalls, rng);
+                direction.advance_address(address, is_ready, *clock, *stalls, rng);
                 moved = true;
             }
             let next = direction.ready_pause.is_over(stalls.ready_percent, stalls.longest, rng);

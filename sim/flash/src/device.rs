@@ -51,8 +51,6 @@ pub struct Device {
     now: Time,
     /// The last input.
     pins: Pins,
-    /// The lines that the host is known to drive.
-    host_oe: u8,
 }
 
 impl Device {
@@ -60,7 +58,7 @@ impl Device {
     pub fn new(part: Part, config: Config) -> Self {
         let mut core = Core::new(part.size(), config);
         let model = part.spec.model(&part, &mut core);
-        Self { part, core, model, now: Time::ZERO, pins: Pins::IDLE, host_oe: 0 }
+        Self { part, core, model, now: Time::ZERO, pins: Pins::IDLE }
     }
 
     /// The part that it is a chip of.
@@ -78,7 +76,7 @@ impl Device {
             return self.input_clock(now, pins.sck);
         }
         self.advance(now);
-        (self.pins, self.host_oe) = (*pins, pins.host_oe.unwrap_or(0));
+        self.pins = *pins;
         self.model.input(&mut self.core, self.now, pins);
     }
 
@@ -98,10 +96,16 @@ impl Device {
         self.core.report.end(self.now);
     }
 
+    /// The lines that the host is known to drive.
+    #[inline]
+    fn host_oe(&self) -> u8 {
+        self.pins.host_oe.unwrap_or(0)
+    }
+
     #[inline]
     fn advance(&mut self, now: Time) {
         let now = now.max(self.now);
-        if self.core.out.may_overlap(now, self.host_oe) {
+        if self.core.out.may_overlap(now, self.host_oe()) {
             self.judge_contention(now);
         }
         self.now = now;
@@ -109,7 +113,7 @@ impl Device {
 
     #[cold]
     fn judge_contention(&mut self, now: Time) {
-        let Some((time, lines)) = self.core.out.overlap(self.now, now, self.host_oe) else {
+        let Some((time, lines)) = self.core.out.overlap(self.now, now, self.host_oe()) else {
             return;
         };
         let selected = self.core.report.is_open();

@@ -72,7 +72,7 @@ pub(crate) struct Wires {
 
     flight: Time,
     /// From a change of an output until it counts at the controller.
-    lag: Time,
+    pub lag: Time,
     /// The time of the devices' last input.
     sent: Time,
     pub pull_ups: u8,
@@ -186,10 +186,6 @@ impl Wires {
         self.resolve_dq();
     }
 
-    pub fn flight(&self) -> Time {
-        self.flight
-    }
-
     pub fn set_flight(&mut self, flight: Time) {
         (self.flight, self.lag) = (flight, flight + TICK);
         self.find_arrival();
@@ -265,7 +261,7 @@ impl Wires {
 
     #[inline(always)]
     fn resolve_dq(&mut self) {
-        let host = Bus { value: self.pads.dq, floating: !self.pads.dq_oe, unknown: 0 };
+        let host = Bus::driven(self.pads.dq, self.pads.dq_oe);
         let wire = pulled(join(host, self.flash_dq), self.pull_ups);
         self.invalid = wire.floating | wire.unknown;
         self.high = wire.value & !self.invalid;

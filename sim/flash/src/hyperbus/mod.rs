@@ -197,14 +197,11 @@ impl Wire {
         now: Time,
         level: Level,
     ) -> bool {
-        let State::Read(read) = &mut self.state else { return false };
-        if core.config.listen || !is_driven(level) {
+        if !matches!(self.state, State::Read(_)) || core.config.listen || !is_driven(level) {
             return false;
         }
         if let Some(rising) = edge(&mut self.clock, level) {
-            core.report.transfer.clocks += u64::from(rising);
-            self.meter.edge(&mut core.report, now, rising);
-            read.edge(core, memory, &self.meter, now, rising, &self.pins);
+            self.clock_edge(core, memory, now, rising);
         }
         self.pins.sck = level;
         true

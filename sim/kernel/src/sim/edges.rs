@@ -157,10 +157,9 @@ impl<D: Dut> Sim<D> {
 
     #[cold]
     fn record(&mut self) {
-        let flight = self.wires.flight();
         let Some(waves) = &mut self.wires.waves else { return };
         // The flashes' outputs are learnt of late, and nothing before them may be written.
-        waves.write_before(self.now - flight - TICK);
+        waves.write_before(self.now - self.wires.lag);
         // The last evaluation before a window opens gives its first values.
         if waves.has_begun(self.now + self.period) {
             self.trace();
