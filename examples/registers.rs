@@ -1,4 +1,4 @@
-//! Rewrites the RTL and the manual page that follow from the register map.
+//! Rewrites the RTL, C header, SystemRDL and manual page that follow from the register map.
 
 use std::path::Path;
 

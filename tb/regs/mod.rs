@@ -1,7 +1,8 @@
 //! The controller's register map.
 //!
-//! `map.rs` is its only statement. The RTL's register package and storage and the manual's page
-//! are rendered from it, and a test holds the files in the repository to that.
+//! `map.rs` is its only statement. The RTL's register package and storage, the C header, the
+//! SystemRDL and the manual's page are rendered from it, and a test holds the files in the
+//! repository to that.
 
 /// Declares a module of [`Field`]s for each layout.
 macro_rules! layouts {
@@ -46,7 +47,9 @@ macro_rules! registers {
     };
 }
 
+mod header;
 mod map;
+mod rdl;
 mod render;
 
 pub use map::*;

@@ -2,18 +2,23 @@
 
 use super::{ALL, Access, ID, Layout, Register};
 
-const NOTICE: &str = "Generated from tb/regs/map.rs by `cargo run --example registers`.";
+pub(super) const NOTICE: &str = "Generated from tb/regs/map.rs by `cargo run --example registers`.";
 
 /// Each file that follows from the map: its path in the repository, and its text.
-pub fn generated() -> [(&'static str, String); 3] {
+pub fn generated() -> [(&'static str, String); 5] {
     [
         ("rtl/xspi_regs_pkg.sv", package()),
         ("rtl/xspi_settings.sv", storage()),
         ("docs/registers.md", manual()),
+        ("sw/xspi_regs.h", super::header::header()),
+        ("rtl/xspi_regs.rdl", super::rdl::rdl()),
     ]
 }
 
-fn each<T>(items: impl IntoIterator<Item = T>, render: impl FnMut(T) -> String) -> String {
+pub(super) fn each<T>(
+    items: impl IntoIterator<Item = T>,
+    render: impl FnMut(T) -> String,
+) -> String {
     items.into_iter().map(render).collect()
 }
 
@@ -21,7 +26,7 @@ fn stored() -> impl DoubleEndedIterator<Item = &'static Register> {
     ALL.iter().filter(|register| register.access == Access::ReadWrite)
 }
 
-fn layouts() -> Vec<&'static Layout> {
+pub(super) fn layouts() -> Vec<&'static Layout> {
     let mut layouts = Vec::new();
     for register in ALL {
         if !layouts.contains(&register.layout) {
@@ -29,6 +34,24 @@ fn layouts() -> Vec<&'static Layout> {
         }
     }
     layouts
+}
+
+impl Access {
+    pub(super) fn abbreviation(self) -> &'static str {
+        match self {
+            Access::ReadWrite => "RW",
+            Access::ReadOnly => "RO",
+            Access::WriteOnly => "WO",
+            Access::WriteOneToClear => "W1C",
+        }
+    }
+}
+
+impl Layout {
+    /// The names of the registers that have these fields.
+    pub(super) fn users(&self) -> Vec<&'static str> {
+        ALL.iter().filter(|it| it.layout == self).map(|it| it.name).collect()
+    }
 }
 
 impl Register {
@@ -145,17 +168,12 @@ endmodule
 
 fn manual() -> String {
     let summary = each(ALL, |register| {
-        let access = match register.access {
-            Access::ReadWrite => "RW",
-            Access::ReadOnly => "RO",
-            Access::WriteOnly => "WO",
-            Access::WriteOneToClear => "W1C",
-        };
+        let access = register.access.abbreviation();
         let Register { offset, name, reset, text, .. } = register;
         format!("| {offset:02X}h | `{name}` | {access} | {reset:08X}h |{text} |\n")
     });
     let tables = each(layouts().into_iter().filter(|layout| layout.fields.len() > 1), |layout| {
-        let names: Vec<_> = ALL.iter().filter(|it| it.layout == layout).map(|it| it.name).collect();
+        let names = layout.users();
         let rows = each(layout.fields, |field| {
             let bits = match field.width {
                 1 => field.lsb.to_string(),
