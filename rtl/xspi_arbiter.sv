@@ -48,7 +48,7 @@ module xspi_arbiter
   assign op_o        = command ? cmd_op_i : window_op_i;
   assign rx_ready_o  = command ? cmd_rx_ready_i : window_rx_ready_i;
 
-  `XSPI_ASSERT(OneOwner, command |-> !window_valid_i && window_released_i,
-               "the window used the flash during a command")
+  `XSPI_ASSERT_IF(OneOwner, command, !window_valid_i && window_released_i,
+                  "the window used the flash during a command")
 
 endmodule

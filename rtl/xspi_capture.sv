@@ -77,7 +77,7 @@ module xspi_capture (
   assign valid_o  = armed_i && read_q != write_sync_q;
   assign sample_o = samples_q[read_q];
 
-  `XSPI_ASSERT(NoOverflow, armed_i |-> gray_next(write_sync_q) != read_q,
-               "the capture FIFO filled up: the read round trip is too long")
+  `XSPI_ASSERT_IF(NoOverflow, armed_i, gray_next(write_sync_q) != read_q,
+                  "the capture FIFO filled up: the read round trip is too long")
 
 endmodule

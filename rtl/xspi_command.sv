@@ -184,7 +184,7 @@ module xspi_command
   assign claim_o       = claim_q;
   assign poll_status_o = status_q;
 
-  `XSPI_ASSERT(GoWhenIdle, go_i |-> !busy_o, "a command was started during another")
-  `XSPI_ASSERT(RunsUnderClaim, busy_o |-> claim_o, "a command runs without its claim")
+  `XSPI_ASSERT_IF(GoWhenIdle, go_i, !busy_o, "a command was started during another")
+  `XSPI_ASSERT_IF(RunsUnderClaim, busy_o, claim_o, "a command runs without its claim")
 
 endmodule

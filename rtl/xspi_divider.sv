@@ -68,6 +68,6 @@ module xspi_divider (
   assign second_o = undivided_q ? 2'b10 : {2{second_q}};
   assign middle_o = undivided_q ? 2'b00 : late ^ {2{second_q}};
 
-  `XSPI_ASSERT(StartWhenFree, start_i |-> free_o, "a flash clock began inside another")
+  `XSPI_ASSERT_IF(StartWhenFree, start_i, free_o, "a flash clock began inside another")
 
 endmodule

@@ -70,7 +70,7 @@ module xspi_fifo #(
   assign empty_o = empty_q;
   assign level_o = level_q;
 
-  `XSPI_ASSERT(NoOverflow, push_i |-> !full_o, "a word was pushed into a full FIFO")
-  `XSPI_ASSERT(NoUnderflow, pop_i |-> !empty_o, "a word was popped from an empty FIFO")
+  `XSPI_ASSERT_IF(NoOverflow, push_i, !full_o, "a word was pushed into a full FIFO")
+  `XSPI_ASSERT_IF(NoUnderflow, pop_i, !empty_o, "a word was popped from an empty FIFO")
 
 endmodule

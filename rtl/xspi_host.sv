@@ -296,7 +296,7 @@ module xspi_host
   logic unused_inputs;
   assign unused_inputs = ^{ctl_awaddr_i[1:0], ctl_araddr_i[1:0], settings};
 
-  `XSPI_ASSERT(IdleOwesNothing, idle_o |-> !mem_rvalid_o && !mem_bvalid_o,
-               "the clocks may stop while a response waits")
+  `XSPI_ASSERT_IF(IdleOwesNothing, idle_o, !mem_rvalid_o && !mem_bvalid_o,
+                  "the clocks may stop while a response waits")
 
 endmodule

@@ -119,6 +119,6 @@ module xspi_packer
   assign missing_o = missing_q;
   assign done_o    = complete_q && !stalled_o;
 
-  `XSPI_ASSERT(WordHeld, valid_o && !ready_i |=> $stable(data_o), "a stalled word changed")
+  `XSPI_ASSERT_STABLE(WordHeld, valid_o && !ready_i, data_o, "a stalled word changed")
 
 endmodule

@@ -219,7 +219,7 @@ module xspi_sequencer
   assign reading_o    = reads_q;
   assign rx_awaited_o = reads_q && state_q == Drain;
 
-  `XSPI_ASSERT(PopHasData, tx_pop_o |-> tx_valid_i, "write data was taken before it came")
-  `XSPI_ASSERT(EndlessReads, select_o && op_q.endless |-> !op_q.write, "a write has no length")
+  `XSPI_ASSERT_IF(PopHasData, tx_pop_o, tx_valid_i, "write data was taken before it came")
+  `XSPI_ASSERT_IF(EndlessReads, select_o && op_q.endless, !op_q.write, "a write has no length")
 
 endmodule

@@ -230,8 +230,8 @@ module xspi_shifter
   logic unused_settings;
   assign unused_settings = ^{pins_i.reset_n, timing.setup, next_timing.hold, next_timing.high_read};
 
-  `XSPI_ASSERT(ClockOnlySelected, active |-> state_q == Run, "the clock ran outside a frame")
-  `XSPI_ASSERT(UnitHasClocks, unit_valid_i |-> unit_i.clocks != '0, "a unit has no clocks")
-  `XSPI_ASSERT(SampleNotDriven, sampling_o |-> !pads_o.dq_oe[1], "DQ1 is driven during a read")
+  `XSPI_ASSERT_IF(ClockOnlySelected, active, state_q == Run, "the clock ran outside a frame")
+  `XSPI_ASSERT_IF(UnitHasClocks, unit_valid_i, unit_i.clocks != '0, "a unit has no clocks")
+  `XSPI_ASSERT_IF(SampleNotDriven, sampling_o, !pads_o.dq_oe[1], "DQ1 is driven during a read")
 
 endmodule

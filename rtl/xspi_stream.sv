@@ -157,9 +157,9 @@ module xspi_stream
   assign released_o   = state_q == Closed && !continuous_q;
   assign continuous_o = continuous_q;
 
-  `XSPI_ASSERT(ReleasedHoldsNothing, released_o |-> !valid_o, "data outlived the release")
-  `XSPI_ASSERT(SeekOrPop, seek_i |-> !pop_i, "the reader moved in two ways at once")
-  `XSPI_ASSERT(StreamCoversBurst, state_q == Ended && want_i && !drop |-> !empty,
-               "the read ended before its burst did")
+  `XSPI_ASSERT_IF(ReleasedHoldsNothing, released_o, !valid_o, "data outlived the release")
+  `XSPI_ASSERT_IF(SeekOrPop, seek_i, !pop_i, "the reader moved in two ways at once")
+  `XSPI_ASSERT_IF(StreamCoversBurst, state_q == Ended && want_i && !drop, !empty,
+                  "the read ended before its burst did")
 
 endmodule

@@ -165,7 +165,7 @@ module xspi_window_read
   logic unused_last_byte;
   assign unused_last_byte = ^last_byte[1:0];
 
-  `XSPI_ASSERT(StreamInStep, want_o |-> addr_i[3:0] == offset_q[5:2],
-               "the stream is not at the word that the burst needs")
+  `XSPI_ASSERT_IF(StreamInStep, want_o, addr_i[3:0] == offset_q[5:2],
+                  "the stream is not at the word that the burst needs")
 
 endmodule
