@@ -354,6 +354,7 @@ impl Host {
         let finished = self.sim.finish();
         self.take_events();
         self.run.progress(self.now(), self.sim.clocks());
+        self.run.measure(&self.sim.measurements());
         coverage::save(self.sim.dut_mut())?;
         Ok(finished?)
     }

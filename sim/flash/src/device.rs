@@ -66,6 +66,11 @@ impl Device {
         &self.part
     }
 
+    /// The settings that it was made with.
+    pub fn config(&self) -> &Config {
+        &self.core.config
+    }
+
     /// Gives the state of all pins as of `now`.
     ///
     /// Data that changes in the same call as a clock edge is sampled with its old value. A time

@@ -2,9 +2,9 @@
 
 use xspi_flash::{Device, Event, Time};
 
-use crate::BoardDevice;
 use crate::device::Devices;
 use crate::waves::{Declarations, Kind, Signal, WaveError, WaveOptions};
+use crate::{BoardDevice, Measurements};
 
 /// Takes a run's events as they happen.
 pub trait Observer {
@@ -13,6 +13,9 @@ pub trait Observer {
 
     /// The length of the run, given when it ends.
     fn progress(&mut self, now: Time, clocks: u64);
+
+    /// What the simulation has measured, given when it ends.
+    fn measured(&mut self, _measurements: &Measurements) {}
 
     /// The waves could not be completed. A simulation that is dropped has no other way to say so.
     fn waves_failed(&mut self, _error: &WaveError) {}

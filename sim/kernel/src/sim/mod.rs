@@ -14,7 +14,7 @@ use crate::delay::DelayLine;
 use crate::device::Devices;
 use crate::waves::{Change, Signal, WaveError, Waves};
 use crate::wires::Wires;
-use crate::{Board, BoardDevice, Control, Dut, PinRecord, Watchdog};
+use crate::{Board, BoardDevice, Control, Dut, Measurements, PinRecord, Watchdog};
 
 /// How many periods of the slowest clock the power-on reset lasts.
 const RESET_CLOCKS: u64 = 8;
@@ -223,8 +223,10 @@ impl<D: Dut> Sim<D> {
             self.wires.deliver(0, Event::Violation(failure));
         }
         self.wires.finish(self.now);
+        let measurements = self.measurements();
         if let Some(observer) = &mut self.wires.observer {
             observer.progress(self.now, self.clocks);
+            observer.measured(&measurements);
         }
         let end = self.flash_time();
         let finished = self.wires.waves.take().map_or(Ok(()), |waves| waves.finish(end));
@@ -275,6 +277,7 @@ impl<D: Dut> Sim<D> {
     /// Retunes the main clock, starting with the period that has just begun.
     pub fn set_period(&mut self, period: Time) {
         self.period = period.max(SHORTEST_PERIOD);
+        self.wires.period = self.period;
     }
 
     /// Retunes the main clock to this frequency, or the nearest below.
@@ -297,6 +300,11 @@ impl<D: Dut> Sim<D> {
     pub fn set_pull_ups(&mut self, lines: u8) {
         self.wires.pull_ups = lines;
         self.wires.send(self.now);
+    }
+
+    /// What has been measured so far. It is complete after [`finish`](Self::finish).
+    pub fn measurements(&self) -> Measurements {
+        Measurements { reads: self.wires.reads.clone() }
     }
 
     /// The flashes, in the order of their chip selects. Devices of other types are left out.

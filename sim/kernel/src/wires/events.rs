@@ -3,6 +3,7 @@
 use xspi_flash::{Event, Time, Violation};
 
 use super::Wires;
+use crate::Conditions;
 use crate::waves::Change;
 
 impl Wires {
@@ -36,10 +37,21 @@ impl Wires {
     }
 
     fn report(&mut self, device: usize, event: Event) {
-        if let Event::Violation(violation) = &event {
-            self.show_violation(violation);
+        match &event {
+            Event::Violation(violation) => self.show_violation(violation),
+            Event::Transfer(transfer) if transfer.read_length() > 0 => self.note_read(device),
+            _ => {}
         }
         self.deliver(device, event);
+    }
+
+    fn note_read(&mut self, device: usize) {
+        let flash = self.devices.flash_index(device).map(|flash| &self.devices.flashes[flash]);
+        let corner = flash.map(|flash| flash.config().corner);
+        let conditions = Conditions { period: self.period, flight: self.flight, corner };
+        if !self.reads.iter().rev().any(|known| *known == conditions) {
+            self.reads.push(conditions);
+        }
     }
 
     pub fn deliver(&mut self, device: usize, event: Event) {

@@ -17,7 +17,7 @@ use crate::device::Devices;
 use crate::monitor::PinMonitor;
 use crate::resolve::{join, join_line, pulled};
 use crate::waves::{Change, Waves};
-use crate::{Board, Control, Observer, Pads};
+use crate::{Board, Conditions, Control, Observer, Pads};
 
 /// Keeps the board's garbage apart from other users of the same seed.
 const GARBAGE_STREAM: u64 = 0xB0A2D;
@@ -57,6 +57,9 @@ pub(crate) struct Wires {
     arriving: usize,
 
     flight: Time,
+    /// The period of the main clock, and the conditions of the reads so far.
+    pub period: Time,
+    pub reads: Vec<Conditions>,
     /// From a change of an output until it counts at the controller.
     pub lag: Time,
     /// The time of the devices' last input.
@@ -99,6 +102,8 @@ impl Wires {
             stale: false,
             arriving: 0,
             flight: board.flight,
+            period: Time::ZERO,
+            reads: Vec::new(),
             lag: board.flight + TICK,
             sent: Time::ZERO,
             pull_ups: board.pull_ups,

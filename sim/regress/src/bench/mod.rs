@@ -1,5 +1,6 @@
 //! What a bench sees: its tests, and the context and outcome of one run.
 
+mod conditions;
 mod history;
 mod ledger;
 mod outcome;

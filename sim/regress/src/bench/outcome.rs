@@ -50,6 +50,10 @@ pub(crate) struct Detail {
     pub unusable: Option<String>,
     /// Why the waves could not be written.
     pub lost_waves: Option<String>,
+    /// Whether a flash has sent any data.
+    pub has_read: bool,
+    /// The run has failed only because its test ignored the clock or flight time that it was given.
+    pub ignored_conditions: bool,
     pub ending: Ending,
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use wildmatch::WildMatch;
-use xspi_flash::Part;
+use xspi_flash::{Frequency, Part};
 
 use super::{Outcome, Run, Setup};
 
@@ -170,6 +170,7 @@ pub struct Registry {
     pub(crate) program: String,
     pub(crate) verilator: Option<String>,
     pub(crate) rtl_hash: Option<String>,
+    pub(crate) nominal_clock: Option<Frequency>,
     pub(crate) tests: Vec<Test>,
     pub(crate) points: Vec<Point>,
     /// Each with its title and globs.
@@ -184,6 +185,7 @@ impl Registry {
             program: program.into(),
             verilator: None,
             rtl_hash: None,
+            nominal_clock: None,
             tests,
             points,
             wave_groups,
@@ -199,6 +201,12 @@ impl Registry {
     /// Records a hash of the RTL in the results. Shards must agree on it.
     pub fn rtl_hash(&mut self, hash: impl Into<String>) -> &mut Self {
         self.rtl_hash = Some(hash.into());
+        self
+    }
+
+    /// States the controller's main clock, around which `sweep` lays its default range.
+    pub fn nominal_clock(&mut self, clock: Frequency) -> &mut Self {
+        self.nominal_clock = Some(clock);
         self
     }
 

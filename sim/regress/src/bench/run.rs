@@ -10,9 +10,10 @@ use std::time::Instant;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use xspi_flash::{Config, Corner, Device, Event, Part, Rule, Time, Violation};
-use xspi_kernel::{Board, Observer, WaveError, WaveOptions};
+use xspi_flash::{Config, Corner, Device, Event, Frequency, Part, Rule, Time, Violation};
+use xspi_kernel::{Board, Conditions, Measurements, Observer, WaveError, WaveOptions};
 
+use super::conditions;
 use super::history::History;
 use super::ledger::Ledger;
 use super::{Detail, Flow, Operations, Outcome, Rng, Segment, Setup, rules_matching};
@@ -39,6 +40,8 @@ struct Log {
     transfers: u64,
     history: History,
     operations: Option<usize>,
+    /// The conditions of its reads, once a simulation has told them.
+    reads: Option<Vec<Conditions>>,
     detail: Detail,
 }
 
@@ -101,6 +104,19 @@ impl Run {
         self.0.setup.corner
     }
 
+    /// The controller's main clock, where `--clock` or a sweep fixes it. Without one the test chooses.
+    ///
+    /// A test that reads the flash, but never at this clock, fails.
+    pub fn clock(&self) -> Option<Frequency> {
+        self.0.setup.clock
+    }
+
+    /// The board's flight time, where `--flight` or a sweep fixes it. The same holds as for the
+    /// [`clock`](Self::clock).
+    pub fn flight(&self) -> Option<Time> {
+        self.0.setup.flight
+    }
+
     /// What `--image` preloads.
     pub fn image(&self) -> &[Segment] {
         &self.0.setup.image
@@ -111,9 +127,11 @@ impl Run {
         self.0.setup.waves.as_ref()
     }
 
-    /// An empty board with the run's seed and waves, which sends its events to this run.
+    /// An empty board with the run's seed, flight time and waves, which sends its events and
+    /// measurements to this run.
     pub fn board(&self) -> Board {
-        Board::new(self.seed()).observer(self.clone()).waves(self.waves().cloned())
+        let board = Board::new(self.seed()).flight(self.flight().unwrap_or_default());
+        board.observer(self.clone()).waves(self.waves().cloned())
     }
 
     /// A flash's settings for the run's seed and corner. Without `--corner` that is `typ`.
@@ -145,6 +163,12 @@ impl Run {
     pub fn progress(&self, now: Time, clocks: u64) {
         self.reach(now);
         self.0.clocks.set(clocks);
+    }
+
+    /// Takes what a simulation has measured. One on the run's [`board`](Self::board) calls this itself.
+    pub fn measure(&self, measurements: &Measurements) {
+        let log = &mut *self.0.log.borrow_mut();
+        log.reads.get_or_insert_default().extend(&measurements.reads);
     }
 
     fn reach(&self, now: Time) {
@@ -277,7 +301,7 @@ impl Run {
 
     /// Ends the run with what its test returned.
     fn finish(&self, mut result: Result<()>) -> Outcome {
-        let Log { ledger, transfers, history, operations, mut detail } = self.0.log.take();
+        let Log { ledger, transfers, history, operations, reads, mut detail } = self.0.log.take();
         let is_given = matches!(self.0.setup.operations, Operations::Given(_));
         if is_given && operations.is_none() && result.is_ok() {
             let reason = format!("the test {} takes no list of operations", self.0.test);
@@ -290,6 +314,13 @@ impl Run {
         }
         drop(causes);
         let recorded = ledger.first_error().cloned();
+        detail.has_read = reads.as_ref().is_some_and(|reads| !reads.is_empty());
+        if recorded.is_none()
+            && result.is_ok()
+            && let Some(text) = conditions::ignored(&self.0.setup, reads.as_deref())
+        {
+            (result, detail.ignored_conditions) = (Err(anyhow!(text)), true);
+        }
         let (violations, counts) = ledger.close();
         let mut record = Record::new(&self.0.test, self.part().name(), self.seed());
         (record.violations, record.counts) = (violations, counts);
@@ -332,6 +363,10 @@ impl Observer for Run {
 
     fn progress(&mut self, now: Time, clocks: u64) {
         Self::progress(self, now, clocks);
+    }
+
+    fn measured(&mut self, measurements: &Measurements) {
+        self.measure(measurements);
     }
 
     fn waves_failed(&mut self, error: &WaveError) {

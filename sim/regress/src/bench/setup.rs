@@ -5,7 +5,7 @@ use std::sync::Arc;
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 use xspi_files::{Image, ImageSource, Segment};
-use xspi_flash::{Corner, Part, Rule};
+use xspi_flash::{Corner, Frequency, Part, Rule, Time};
 use xspi_kernel::WaveOptions;
 
 /// Where a random test's operations come from.
@@ -26,6 +26,8 @@ pub struct Setup {
     pub(crate) part: Part,
     pub(crate) seed: u64,
     pub(crate) corner: Option<Corner>,
+    pub(crate) clock: Option<Frequency>,
+    pub(crate) flight: Option<Time>,
     pub(crate) allowed: Vec<Rule>,
     pub(crate) image: Arc<[Segment]>,
     pub(crate) warnings: Vec<String>,
@@ -41,6 +43,8 @@ impl Setup {
             part,
             seed: 1,
             corner: None,
+            clock: None,
+            flight: None,
             allowed: Vec::new(),
             image: Arc::new([]),
             warnings: Vec::new(),
@@ -60,6 +64,18 @@ impl Setup {
     #[must_use]
     pub fn corner(self, corner: impl Into<Option<Corner>>) -> Self {
         Self { corner: corner.into(), ..self }
+    }
+
+    /// Fixes the controller's main clock, as `--clock` does.
+    #[must_use]
+    pub fn clock(self, clock: impl Into<Option<Frequency>>) -> Self {
+        Self { clock: clock.into(), ..self }
+    }
+
+    /// Fixes the board's flight time, as `--flight` does.
+    #[must_use]
+    pub fn flight(self, flight: impl Into<Option<Time>>) -> Self {
+        Self { flight: flight.into(), ..self }
     }
 
     /// Waives the rules that match a glob, as `--allow` does. It fails if none does.
