@@ -1,4 +1,4 @@
-// Runs one operation at a time on the flash pads, for either port.
+// Runs one operation at a time through the PHY, for either port.
 //
 // The flash clock pauses while write data is late or read data is not taken. done_o ends every
 // operation; failed_o comes with it when the strobe of a read was missing.
@@ -6,10 +6,11 @@
 module xspi_engine
   import xspi_regs_pkg::*;
   import xspi_pkg::*;
-(
+#(
+    parameter phy_latency_t PhyLatency = phy_latency(PhyGeneric, 1'b0)
+) (
     input logic clk_i,
     input logic rst_ni,
-    input logic clk90_i,
 
     // Settings; timing and capture are steady unless idle_o
     input timing_t  [1:0] timing_i,
@@ -36,24 +37,14 @@ module xspi_engine
     input  logic        rx_ready_i,
     output logic [31:0] rx_data_o,
 
-    // Pads
-    output logic [1:0] cs_no,
-    output logic       sck_o,
-    output logic [7:0] dq_o,
-    output logic [7:0] dq_oe_o,
-    input  logic [7:0] dq_i,
-    input  logic       dqs_i,
-    output logic       loop_o,
-    input  logic       loop_i,
-    output logic [7:0] delay_taps_o
+    output to_phy_t   phy_o,
+    input  from_phy_t phy_i
 );
 
   op_t framed, op;
   unit_t unit;
   frame_t frame;
   pads_t pads;
-  capture_t capture;
-  logic [1:0][7:0] sample;
   logic [15:0] missing;
   logic select, unit_valid, unit_ready, drained, deselected, sampled, sampling, clock_end;
   logic reading, awaited, settled, starved, sample_valid, sample_pop, rx_done, stalled, stall_q;
@@ -64,15 +55,23 @@ module xspi_engine
           bare: op.bare,
           levels: op.code.mode
       };
-  assign capture = capture_i[op.format.chip];
-  assign delay_taps_o = capture.taps;
+  assign phy_o = '{
+          pads: pads,
+          reset_n: pins_i.reset_n,
+          wp_n: pins_i.wp_n,
+          capture: capture_i[op.format.chip],
+          use_dqs: op.format.strobe,
+          armed: sampled,
+          pop: sample_pop
+      };
+  assign sample_valid = phy_i.valid && sampled;
   assign idle_o = op_ready_o && deselected;
   assign parked_o = stall_q && stalled && !sampling;
 
   // The capture FIFO takes up the samples that this delay lets through.
   always_ff @(posedge clk_i or negedge rst_ni) begin
     if (!rst_ni) stall_q <= 1'b0;
-    else stall_q <= stalled;
+    else stall_q <= stalled || !phy_i.ready;
   end
 
   xspi_hyperbus u_hyperbus (
@@ -108,7 +107,9 @@ module xspi_engine
       .rx_awaited_o(awaited)
   );
 
-  xspi_shifter u_shifter (
+  xspi_shifter #(
+      .ClockLag(PhyLatency.clock_lag)
+  ) u_shifter (
       .clk_i,
       .rst_ni,
       .timing_i,
@@ -128,32 +129,6 @@ module xspi_engine
       .pads_o      (pads)
   );
 
-  xspi_pads u_pads (
-      .clk_i,
-      .rst_ni,
-      .clk90_i,
-      .pads_i       (pads),
-      .loop_halves_i(capture.halves),
-      .cs_no,
-      .sck_o,
-      .dq_o,
-      .dq_oe_o,
-      .loop_o
-  );
-
-  xspi_capture u_capture (
-      .clk_i,
-      .rst_ni,
-      .dqs_i,
-      .loop_i,
-      .dq_i,
-      .use_dqs_i(op.format.strobe),
-      .armed_i  (sampled),
-      .valid_o  (sample_valid),
-      .pop_i    (sample_pop),
-      .sample_o (sample)
-  );
-
   xspi_packer u_packer (
       .clk_i,
       .rst_ni,
@@ -167,14 +142,16 @@ module xspi_engine
       .done_o        (rx_done),
       .sample_valid_i(sample_valid),
       .sample_pop_o  (sample_pop),
-      .sample_i      (sample),
+      .sample_i      (phy_i.sample),
       .valid_o       (rx_valid_o),
       .ready_i       (rx_ready_i),
       .data_o        (rx_data_o),
       .stalled_o     (stalled)
   );
 
-  xspi_read_watch u_watch (
+  xspi_read_watch #(
+      .RoundTrip(12 + extra_latency(PhyLatency))
+  ) u_watch (
       .clk_i,
       .rst_ni,
       .reading_i  (reading),
@@ -187,6 +164,6 @@ module xspi_engine
   );
 
   logic unused_op;
-  assign unused_op = ^op;
+  assign unused_op = ^{op, phy_i.overflow};
 
 endmodule

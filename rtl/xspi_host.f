@@ -5,11 +5,14 @@ xspi_pkg.sv
 tech/xspi_tech_clock_mux.sv
 tech/xspi_tech_oddr.sv
 tech/xspi_tech_sck.sv
+phy/generic/xspi_capture.sv
+phy/generic/xspi_pads.sv
+phy/generic/xspi_phy_generic.sv
 xspi_arbiter.sv
 xspi_axil_port.sv
-xspi_capture.sv
 xspi_command.sv
 xspi_control.sv
+xspi_core.sv
 xspi_divider.sv
 xspi_engine.sv
 xspi_fifo.sv
@@ -17,7 +20,6 @@ xspi_host.sv
 xspi_hyperbus.sv
 xspi_irq.sv
 xspi_packer.sv
-xspi_pads.sv
 xspi_read_watch.sv
 xspi_regs.sv
 xspi_sequencer.sv

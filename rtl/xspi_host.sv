@@ -1,14 +1,11 @@
-// An xSPI and HyperBus flash controller.
+// An xSPI and HyperBus flash controller: the core, with the PHY that suits any technology.
 //
 // Software describes commands through an AXI4-Lite control port, and reads the flash through an AXI4
 // memory window, which works straight out of reset. Each phase of a frame has 1, 2, 4 or 8 lanes
 // at single or double rate. Whatever cannot be served gets SLVERR or DECERR, never a hang.
 // docs/controller.md is the manual.
 
-`include "xspi_assert.svh"
-
 module xspi_host
-  import xspi_regs_pkg::*;
   import xspi_pkg::*;
 #(
     parameter int unsigned IdWidth = 4
@@ -83,220 +80,78 @@ module xspi_host
     output logic [7:0] delay_taps_o
 );
 
-  settings_t settings;
-  op_t cmd_op, window_op, op;
-  logic [31:0] tx_data, rx_data, word;
-  logic [29:0] seek_addr, word_addr;
-  logic [9:0] last_addr;
-  logic cmd_valid, cmd_ready, cmd_rx_ready, claim, evict, abort, keep, control_idle;
-  logic window_enable, window_valid, window_rx_ready, released, continuous, stop;
-  logic seek, want, word_valid, word_failed, word_pop;
-  logic read_error, write_error, read_idle, write_idle;
-  logic op_valid, op_ready, done, failed, engine_idle, parked;
-  logic tx_valid, tx_pop, rx_valid, rx_ready;
+  to_phy_t   to_phy;
+  from_phy_t from_phy;
 
-  xspi_control u_control (
+  xspi_core #(
+      .IdWidth   (IdWidth),
+      .PhyLatency(phy_latency(PhyGeneric, 1'b0))
+  ) u_core (
       .clk_i,
       .rst_ni,
-      .awvalid_i          (ctl_awvalid_i),
-      .awready_o          (ctl_awready_o),
-      .awaddr_i           (ctl_awaddr_i[7:2]),
-      .wvalid_i           (ctl_wvalid_i),
-      .wready_o           (ctl_wready_o),
-      .wdata_i            (ctl_wdata_i),
-      .wstrb_i            (ctl_wstrb_i),
-      .bvalid_o           (ctl_bvalid_o),
-      .bready_i           (ctl_bready_i),
-      .bresp_o            (ctl_bresp_o),
-      .arvalid_i          (ctl_arvalid_i),
-      .arready_o          (ctl_arready_o),
-      .araddr_i           (ctl_araddr_i[7:2]),
-      .rvalid_o           (ctl_rvalid_o),
-      .rready_i           (ctl_rready_i),
-      .rdata_o            (ctl_rdata_o),
-      .rresp_o            (ctl_rresp_o),
-      .settings_o         (settings),
+      .ctl_awvalid_i,
+      .ctl_awready_o,
+      .ctl_awaddr_i,
+      .ctl_wvalid_i,
+      .ctl_wready_o,
+      .ctl_wdata_i,
+      .ctl_wstrb_i,
+      .ctl_bvalid_o,
+      .ctl_bready_i,
+      .ctl_bresp_o,
+      .ctl_arvalid_i,
+      .ctl_arready_o,
+      .ctl_araddr_i,
+      .ctl_rvalid_o,
+      .ctl_rready_i,
+      .ctl_rdata_o,
+      .ctl_rresp_o,
+      .mem_awvalid_i,
+      .mem_awready_o,
+      .mem_awid_i,
+      .mem_wvalid_i,
+      .mem_wready_o,
+      .mem_wlast_i,
+      .mem_bvalid_o,
+      .mem_bready_i,
+      .mem_bid_o,
+      .mem_bresp_o,
+      .mem_arvalid_i,
+      .mem_arready_o,
+      .mem_arid_i,
+      .mem_araddr_i,
+      .mem_arlen_i,
+      .mem_arsize_i,
+      .mem_arburst_i,
+      .mem_rvalid_o,
+      .mem_rready_i,
+      .mem_rid_o,
+      .mem_rdata_o,
+      .mem_rresp_o,
+      .mem_rlast_o,
       .irq_o,
-      .idle_o             (control_idle),
-      .window_enable_o    (window_enable),
-      .claim_o            (claim),
-      .evict_o            (evict),
-      .window_released_i  (released),
-      .window_continuous_i(continuous),
-      .window_error_i     (read_error || write_error),
-      .op_valid_o         (cmd_valid),
-      .op_ready_i         (cmd_ready),
-      .op_o               (cmd_op),
-      .abort_o            (abort),
-      .keep_o             (keep),
-      .done_i             (done),
-      .failed_i           (failed),
-      .engine_idle_i      (engine_idle),
-      .tx_valid_o         (tx_valid),
-      .tx_pop_i           (tx_pop),
-      .tx_data_o          (tx_data),
-      .rx_valid_i         (rx_valid),
-      .rx_ready_o         (cmd_rx_ready),
-      .rx_data_i          (rx_data)
+      .idle_o,
+      .phy_o(to_phy),
+      .phy_i(from_phy)
   );
 
-  xspi_window_write #(
-      .IdWidth(IdWidth)
-  ) u_window_write (
-      .clk_i,
-      .rst_ni,
-      .error_o  (write_error),
-      .idle_o   (write_idle),
-      .awvalid_i(mem_awvalid_i),
-      .awready_o(mem_awready_o),
-      .awid_i   (mem_awid_i),
-      .wvalid_i (mem_wvalid_i),
-      .wready_o (mem_wready_o),
-      .wlast_i  (mem_wlast_i),
-      .bvalid_o (mem_bvalid_o),
-      .bready_i (mem_bready_i),
-      .bid_o    (mem_bid_o),
-      .bresp_o  (mem_bresp_o)
-  );
-
-  xspi_window_read #(
-      .IdWidth(IdWidth)
-  ) u_window_read (
-      .clk_i,
-      .rst_ni,
-      .enable_i   (window_enable),
-      .size_log2_i(settings.window_control.size),
-      .error_o    (read_error),
-      .idle_o     (read_idle),
-      .arvalid_i  (mem_arvalid_i),
-      .arready_o  (mem_arready_o),
-      .arid_i     (mem_arid_i),
-      .araddr_i   (mem_araddr_i),
-      .arlen_i    (mem_arlen_i),
-      .arsize_i   (mem_arsize_i),
-      .arburst_i  (mem_arburst_i),
-      .rvalid_o   (mem_rvalid_o),
-      .rready_i   (mem_rready_i),
-      .rid_o      (mem_rid_o),
-      .rdata_o    (mem_rdata_o),
-      .rresp_o    (mem_rresp_o),
-      .rlast_o    (mem_rlast_o),
-      .seek_o     (seek),
-      .seek_addr_o(seek_addr),
-      .addr_i     (word_addr),
-      .want_o     (want),
-      .last_addr_o(last_addr),
-      .valid_i    (word_valid),
-      .data_i     (word),
-      .failed_i   (word_failed),
-      .pop_o      (word_pop)
-  );
-
-  xspi_stream u_stream (
-      .clk_i,
-      .rst_ni,
-      .format_i    (settings.window_format),
-      .code_i      (settings.window_code),
-      .prefetch_i  (settings.window_control.prefetch),
-      .continuous_i(settings.window_control.continuous),
-      .claim_i     (claim),
-      .evict_i     (evict),
-      .released_o  (released),
-      .continuous_o(continuous),
-      .seek_i      (seek),
-      .seek_addr_i (seek_addr),
-      .addr_o      (word_addr),
-      .want_i      (want),
-      .last_addr_i (last_addr),
-      .valid_o     (word_valid),
-      .data_o      (word),
-      .failed_o    (word_failed),
-      .pop_i       (word_pop),
-      .op_valid_o  (window_valid),
-      .op_ready_i  (op_ready),
-      .op_o        (window_op),
-      .stop_o      (stop),
-      .done_i      (done),
-      .failed_i    (failed),
-      .rx_valid_i  (rx_valid),
-      .rx_ready_o  (window_rx_ready),
-      .rx_data_i   (rx_data)
-  );
-
-  xspi_arbiter u_arbiter (
-      .clk_i,
-      .rst_ni,
-      .cmd_valid_i      (cmd_valid),
-      .cmd_ready_o      (cmd_ready),
-      .cmd_op_i         (cmd_op),
-      .cmd_rx_ready_i   (cmd_rx_ready),
-      .cmd_claim_i      (claim),
-      .window_valid_i   (window_valid),
-      .window_op_i      (window_op),
-      .window_rx_ready_i(window_rx_ready),
-      .window_released_i(released),
-      .op_valid_o       (op_valid),
-      .op_ready_i       (op_ready),
-      .op_o             (op),
-      .rx_ready_o       (rx_ready)
-  );
-
-  xspi_engine u_engine (
+  xspi_phy_generic u_phy (
       .clk_i,
       .rst_ni,
       .clk90_i,
-      .timing_i  ({settings.chip1_timing, settings.chip0_timing}),
-      .capture_i ({settings.chip1_capture, settings.chip0_capture}),
-      .pins_i    (settings.pins),
-      .op_valid_i(op_valid),
-      .op_ready_o(op_ready),
-      .op_i      (op),
-      .stop_i    (stop),
-      .abort_i   (abort),
-      .keep_i    (keep),
-      .done_o    (done),
-      .failed_o  (failed),
-      .idle_o    (engine_idle),
-      .parked_o  (parked),
-      .tx_valid_i(tx_valid),
-      .tx_pop_o  (tx_pop),
-      .tx_data_i (tx_data),
-      .rx_valid_o(rx_valid),
-      .rx_ready_i(rx_ready),
-      .rx_data_o (rx_data),
+      .core_i(to_phy),
+      .core_o(from_phy),
       .cs_no,
       .sck_o,
       .dq_o,
       .dq_oe_o,
       .dq_i,
+      .reset_no,
+      .wp_no,
       .dqs_i,
       .loop_o,
       .loop_i,
       .delay_taps_o
   );
-
-  assign reset_no = settings.pins.reset_n;
-  assign wp_no    = settings.pins.wp_n;
-
-  // Seven quiet cycles let the last clock and loopback strobe leave the pad registers.
-  logic [2:0] quiet_q;
-  logic quiet, locked_out;
-
-  assign locked_out = want && claim && released && !mem_rvalid_o;
-  assign quiet = control_idle && (read_idle || locked_out) && write_idle &&
-                 (engine_idle || parked || keep);
-  assign idle_o = quiet && &quiet_q;
-
-  always_ff @(posedge clk_i or negedge rst_ni) begin
-    if (!rst_ni) quiet_q <= '0;
-    else if (!quiet) quiet_q <= '0;
-    else if (!idle_o) quiet_q <= quiet_q + 3'd1;
-  end
-
-  logic unused_inputs;
-  assign unused_inputs = ^{ctl_awaddr_i[1:0], ctl_araddr_i[1:0], settings};
-
-  `XSPI_ASSERT_IF(IdleOwesNothing, idle_o, !mem_rvalid_o && !mem_bvalid_o,
-                  "the clocks may stop while a response waits")
 
 endmodule

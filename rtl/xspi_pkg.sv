@@ -65,4 +65,50 @@ package xspi_pkg;
     logic [7:0]      dq_oe;
   } pads_t;
 
+  // From the core to a PHY, which takes it at the end of each core clock.
+  typedef struct packed {
+    pads_t    pads;
+    logic     reset_n;
+    logic     wp_n;
+    capture_t capture;
+    logic     use_dqs;  // Capture with DQS or RWDS, and not with the loopback strobe
+    logic     armed;    // While this is low, samples are dropped
+    logic     pop;
+  } to_phy_t;
+
+  // From a PHY to the core. It comes from registers: no field follows to_phy_t within a clock.
+  typedef struct packed {
+    logic ready;  // The flash clock may run: the PHY has started, and its delays are set
+    logic valid;  // A sample is waiting. Ignored unless armed
+    logic [1:0][7:0] sample;  // DQ at the strobe's rising edge (index 0) and at its falling edge
+    logic overflow;  // A sample was lost. Stays high until armed falls
+  } from_phy_t;
+
+  typedef enum int unsigned {
+    PhyGeneric,
+    PhyEcp5,
+    PhyXilinx7
+  } phy_e;
+
+  // What the core must allow for, in core clocks.
+  typedef struct packed {
+    int unsigned pads;       // From to_phy_t to the pins, the same for every pin
+    int unsigned clock_lag;  // The most by which the flash clock trails the other pins
+    int unsigned samples;    // From the last beat of a sample at the pins, to valid
+  } phy_latency_t;
+
+  // With config_clock, the flash clock leaves through an FPGA's configuration logic.
+  function automatic phy_latency_t phy_latency(phy_e phy, logic config_clock);
+    unique case (phy)
+      PhyEcp5:    return '{pads: 4, clock_lag: 32'(config_clock), samples: 5};
+      PhyXilinx7: return '{pads: 2, clock_lag: 32'(config_clock), samples: 5};
+      default:    return '{pads: 1, clock_lag: 0, samples: 2};
+    endcase
+  endfunction
+
+  // How much longer a read's round trip is than with the generic PHY.
+  function automatic int unsigned extra_latency(phy_latency_t latency);
+    return latency.pads + latency.clock_lag + latency.samples - 3;
+  endfunction
+
 endpackage

@@ -4,7 +4,9 @@
 // round trip, so nothing is still in flight. starved_o says that the strobe is missing: 63 read
 // clocks or silent spells have passed without a sample. HyperFlash's longest legal stall is 32.
 
-module xspi_read_watch (
+module xspi_read_watch #(
+    parameter int unsigned RoundTrip = 12  // In core clocks
+) (
     input logic clk_i,
     input logic rst_ni,
 
@@ -18,17 +20,17 @@ module xspi_read_watch (
     output logic starved_o
 );
 
-  localparam logic [3:0] RoundTrip = 4'd12;
+  localparam int unsigned SilenceBits = $clog2(RoundTrip);
 
-  logic [3:0] silence_d, silence_q;
+  logic [SilenceBits-1:0] silence_d, silence_q;
   logic [5:0] misses_d, misses_q;
   logic settled_d, settled_q, starved_d, starved_q, spell;
 
   assign spell = awaited_i && settled_q;
 
   always_comb begin
-    silence_d = silence_q + 4'd1;
-    settled_d = settled_q || silence_q == RoundTrip - 4'd1;
+    silence_d = silence_q + 1'b1;
+    settled_d = settled_q || silence_q == SilenceBits'(RoundTrip - 1);
     if (sampling_i || sample_i || spell) begin
       silence_d = '0;
       settled_d = 1'b0;

@@ -10,7 +10,9 @@
 module xspi_shifter
   import xspi_regs_pkg::*;
   import xspi_pkg::*;
-(
+#(
+    parameter int unsigned ClockLag = 0  // Core clocks that the PHY needs added to the hold time
+) (
     input logic clk_i,
     input logic rst_ni,
 
@@ -105,7 +107,7 @@ module xspi_shifter
       default: begin
         // The hold time runs from each period's end, so a paused frame can close at once.
         if (active) begin
-          timer_d = 8'(timing.hold);
+          timer_d = 8'(timing.hold) + 8'(ClockLag);
         end else if (ending && timed_out) begin
           state_d = Deselected;
           timer_d = unit_q.sample ? timing.high_read : timing.high;

@@ -10,7 +10,11 @@ from .tools import ROOT, Setup, die, run, say, table
 # A file, a text in it, and the same with a number that no earlier edit has used.
 EDITS = {
     "A test": ("tb/suite/speed.rs", "needed + 10,", "needed + 10 + {},"),
-    "The RTL": ("rtl/xspi_capture.sv", "the capture FIFO filled up", "the FIFO filled up ({})"),
+    "The RTL": (
+        "rtl/phy/generic/xspi_capture.sv",
+        "the capture FIFO filled up",
+        "the FIFO filled up ({})",
+    ),
 }
 
 

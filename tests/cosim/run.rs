@@ -59,7 +59,8 @@ fn a_seed_decides_the_waves_and_other_tools_read_them() {
         let hierarchy = read.hierarchy();
         let names: Vec<_> =
             hierarchy.all_vars().map(|it| hierarchy[it].full_name(hierarchy)).collect();
-        for name in ["flash.dq", "flash.cs_n", "xspi_host.u_engine.u_sequencer.state_q"] {
+        let state = "xspi_host.u_core.u_engine.u_sequencer.state_q";
+        for name in ["flash.dq", "flash.cs_n", state] {
             assert!(names.iter().any(|it| it == name), "no {name}");
         }
         if !is_missing(Command::new("vcd2fst")) {

@@ -19,7 +19,7 @@ module xspi_capture (
     input logic use_dqs_i,
     input logic armed_i,
 
-    // Samples; index 0 is the rising edge's
+    // Samples; index 0 is the rising edge's. valid_o means nothing while armed_i is low.
     output logic            valid_o,
     input  logic            pop_i,
     output logic [1:0][7:0] sample_o
@@ -74,7 +74,7 @@ module xspi_capture (
     end
   end
 
-  assign valid_o  = armed_i && read_q != write_sync_q;
+  assign valid_o  = read_q != write_sync_q;
   assign sample_o = samples_q[read_q];
 
   `XSPI_ASSERT_IF(NoOverflow, armed_i, gray_next(write_sync_q) != read_q,

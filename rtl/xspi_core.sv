@@ -1,0 +1,282 @@
+// All of the controller that runs on the rising edge of one clock. A PHY joins it to the pins.
+//
+// Software describes commands through the control port, and reads the flash through the memory
+// window. The ports are those of xspi_host.
+
+`include "xspi_assert.svh"
+
+module xspi_core
+  import xspi_regs_pkg::*;
+  import xspi_pkg::*;
+#(
+    parameter int unsigned IdWidth = 4,
+    parameter phy_latency_t PhyLatency = phy_latency(PhyGeneric, 1'b0)
+) (
+    input logic clk_i,
+    // Only the assertions take the reset synchronously.
+    // verilator lint_off SYNCASYNCNET
+    input logic rst_ni,
+    // verilator lint_on SYNCASYNCNET
+
+    // Control port, AXI4-Lite
+    input  logic        ctl_awvalid_i,
+    output logic        ctl_awready_o,
+    input  logic [ 7:0] ctl_awaddr_i,
+    input  logic        ctl_wvalid_i,
+    output logic        ctl_wready_o,
+    input  logic [31:0] ctl_wdata_i,
+    input  logic [ 3:0] ctl_wstrb_i,
+    output logic        ctl_bvalid_o,
+    input  logic        ctl_bready_i,
+    output logic [ 1:0] ctl_bresp_o,
+    input  logic        ctl_arvalid_i,
+    output logic        ctl_arready_o,
+    input  logic [ 7:0] ctl_araddr_i,
+    output logic        ctl_rvalid_o,
+    input  logic        ctl_rready_i,
+    output logic [31:0] ctl_rdata_o,
+    output logic [ 1:0] ctl_rresp_o,
+
+    // Memory window, AXI4. Writes are refused, so their address and data have no ports.
+    input  logic               mem_awvalid_i,
+    output logic               mem_awready_o,
+    input  logic [IdWidth-1:0] mem_awid_i,
+    input  logic               mem_wvalid_i,
+    output logic               mem_wready_o,
+    input  logic               mem_wlast_i,
+    output logic               mem_bvalid_o,
+    input  logic               mem_bready_i,
+    output logic [IdWidth-1:0] mem_bid_o,
+    output logic [        1:0] mem_bresp_o,
+    input  logic               mem_arvalid_i,
+    output logic               mem_arready_o,
+    input  logic [IdWidth-1:0] mem_arid_i,
+    input  logic [       31:0] mem_araddr_i,
+    input  logic [        7:0] mem_arlen_i,
+    input  logic [        2:0] mem_arsize_i,
+    input  logic [        1:0] mem_arburst_i,
+    output logic               mem_rvalid_o,
+    input  logic               mem_rready_i,
+    output logic [IdWidth-1:0] mem_rid_o,
+    output logic [       31:0] mem_rdata_o,
+    output logic [        1:0] mem_rresp_o,
+    output logic               mem_rlast_o,
+
+    output logic irq_o,
+    output logic idle_o, // Nothing will happen until the next request, so the clocks may stop
+
+    output to_phy_t   phy_o,
+    input  from_phy_t phy_i
+);
+
+  settings_t settings;
+  op_t cmd_op, window_op, op;
+  logic [31:0] tx_data, rx_data, word;
+  logic [29:0] seek_addr, word_addr;
+  logic [9:0] last_addr;
+  logic cmd_valid, cmd_ready, cmd_rx_ready, claim, evict, abort, keep, control_idle;
+  logic window_enable, window_valid, window_rx_ready, released, continuous, stop;
+  logic seek, want, word_valid, word_failed, word_pop;
+  logic read_error, write_error, read_idle, write_idle;
+  logic op_valid, op_ready, done, failed, engine_idle, parked;
+  logic tx_valid, tx_pop, rx_valid, rx_ready;
+
+  xspi_control u_control (
+      .clk_i,
+      .rst_ni,
+      .awvalid_i          (ctl_awvalid_i),
+      .awready_o          (ctl_awready_o),
+      .awaddr_i           (ctl_awaddr_i[7:2]),
+      .wvalid_i           (ctl_wvalid_i),
+      .wready_o           (ctl_wready_o),
+      .wdata_i            (ctl_wdata_i),
+      .wstrb_i            (ctl_wstrb_i),
+      .bvalid_o           (ctl_bvalid_o),
+      .bready_i           (ctl_bready_i),
+      .bresp_o            (ctl_bresp_o),
+      .arvalid_i          (ctl_arvalid_i),
+      .arready_o          (ctl_arready_o),
+      .araddr_i           (ctl_araddr_i[7:2]),
+      .rvalid_o           (ctl_rvalid_o),
+      .rready_i           (ctl_rready_i),
+      .rdata_o            (ctl_rdata_o),
+      .rresp_o            (ctl_rresp_o),
+      .settings_o         (settings),
+      .irq_o,
+      .idle_o             (control_idle),
+      .window_enable_o    (window_enable),
+      .claim_o            (claim),
+      .evict_o            (evict),
+      .window_released_i  (released),
+      .window_continuous_i(continuous),
+      .window_error_i     (read_error || write_error),
+      .op_valid_o         (cmd_valid),
+      .op_ready_i         (cmd_ready),
+      .op_o               (cmd_op),
+      .abort_o            (abort),
+      .keep_o             (keep),
+      .done_i             (done),
+      .failed_i           (failed),
+      .engine_idle_i      (engine_idle),
+      .tx_valid_o         (tx_valid),
+      .tx_pop_i           (tx_pop),
+      .tx_data_o          (tx_data),
+      .rx_valid_i         (rx_valid),
+      .rx_ready_o         (cmd_rx_ready),
+      .rx_data_i          (rx_data)
+  );
+
+  xspi_window_write #(
+      .IdWidth(IdWidth)
+  ) u_window_write (
+      .clk_i,
+      .rst_ni,
+      .error_o  (write_error),
+      .idle_o   (write_idle),
+      .awvalid_i(mem_awvalid_i),
+      .awready_o(mem_awready_o),
+      .awid_i   (mem_awid_i),
+      .wvalid_i (mem_wvalid_i),
+      .wready_o (mem_wready_o),
+      .wlast_i  (mem_wlast_i),
+      .bvalid_o (mem_bvalid_o),
+      .bready_i (mem_bready_i),
+      .bid_o    (mem_bid_o),
+      .bresp_o  (mem_bresp_o)
+  );
+
+  xspi_window_read #(
+      .IdWidth(IdWidth)
+  ) u_window_read (
+      .clk_i,
+      .rst_ni,
+      .enable_i   (window_enable),
+      .size_log2_i(settings.window_control.size),
+      .error_o    (read_error),
+      .idle_o     (read_idle),
+      .arvalid_i  (mem_arvalid_i),
+      .arready_o  (mem_arready_o),
+      .arid_i     (mem_arid_i),
+      .araddr_i   (mem_araddr_i),
+      .arlen_i    (mem_arlen_i),
+      .arsize_i   (mem_arsize_i),
+      .arburst_i  (mem_arburst_i),
+      .rvalid_o   (mem_rvalid_o),
+      .rready_i   (mem_rready_i),
+      .rid_o      (mem_rid_o),
+      .rdata_o    (mem_rdata_o),
+      .rresp_o    (mem_rresp_o),
+      .rlast_o    (mem_rlast_o),
+      .seek_o     (seek),
+      .seek_addr_o(seek_addr),
+      .addr_i     (word_addr),
+      .want_o     (want),
+      .last_addr_o(last_addr),
+      .valid_i    (word_valid),
+      .data_i     (word),
+      .failed_i   (word_failed),
+      .pop_o      (word_pop)
+  );
+
+  xspi_stream u_stream (
+      .clk_i,
+      .rst_ni,
+      .format_i    (settings.window_format),
+      .code_i      (settings.window_code),
+      .prefetch_i  (settings.window_control.prefetch),
+      .continuous_i(settings.window_control.continuous),
+      .claim_i     (claim),
+      .evict_i     (evict),
+      .released_o  (released),
+      .continuous_o(continuous),
+      .seek_i      (seek),
+      .seek_addr_i (seek_addr),
+      .addr_o      (word_addr),
+      .want_i      (want),
+      .last_addr_i (last_addr),
+      .valid_o     (word_valid),
+      .data_o      (word),
+      .failed_o    (word_failed),
+      .pop_i       (word_pop),
+      .op_valid_o  (window_valid),
+      .op_ready_i  (op_ready),
+      .op_o        (window_op),
+      .stop_o      (stop),
+      .done_i      (done),
+      .failed_i    (failed),
+      .rx_valid_i  (rx_valid),
+      .rx_ready_o  (window_rx_ready),
+      .rx_data_i   (rx_data)
+  );
+
+  xspi_arbiter u_arbiter (
+      .clk_i,
+      .rst_ni,
+      .cmd_valid_i      (cmd_valid),
+      .cmd_ready_o      (cmd_ready),
+      .cmd_op_i         (cmd_op),
+      .cmd_rx_ready_i   (cmd_rx_ready),
+      .cmd_claim_i      (claim),
+      .window_valid_i   (window_valid),
+      .window_op_i      (window_op),
+      .window_rx_ready_i(window_rx_ready),
+      .window_released_i(released),
+      .op_valid_o       (op_valid),
+      .op_ready_i       (op_ready),
+      .op_o             (op),
+      .rx_ready_o       (rx_ready)
+  );
+
+  xspi_engine #(
+      .PhyLatency(PhyLatency)
+  ) u_engine (
+      .clk_i,
+      .rst_ni,
+      .timing_i  ({settings.chip1_timing, settings.chip0_timing}),
+      .capture_i ({settings.chip1_capture, settings.chip0_capture}),
+      .pins_i    (settings.pins),
+      .op_valid_i(op_valid),
+      .op_ready_o(op_ready),
+      .op_i      (op),
+      .stop_i    (stop),
+      .abort_i   (abort),
+      .keep_i    (keep),
+      .done_o    (done),
+      .failed_o  (failed),
+      .idle_o    (engine_idle),
+      .parked_o  (parked),
+      .tx_valid_i(tx_valid),
+      .tx_pop_o  (tx_pop),
+      .tx_data_i (tx_data),
+      .rx_valid_o(rx_valid),
+      .rx_ready_i(rx_ready),
+      .rx_data_o (rx_data),
+      .phy_o,
+      .phy_i
+  );
+
+  // These quiet cycles let the last clock and loopback strobe leave the PHY.
+  localparam int unsigned QuietCycles = 7 + extra_latency(PhyLatency);
+  localparam int unsigned QuietBits = $clog2(QuietCycles + 1);
+
+  logic [QuietBits-1:0] quiet_q;
+  logic quiet, locked_out;
+
+  assign locked_out = want && claim && released && !mem_rvalid_o;
+  assign quiet = control_idle && (read_idle || locked_out) && write_idle &&
+                 (engine_idle || parked || keep);
+  assign idle_o = quiet && quiet_q == QuietBits'(QuietCycles);
+
+  always_ff @(posedge clk_i or negedge rst_ni) begin
+    if (!rst_ni) quiet_q <= '0;
+    else if (!quiet) quiet_q <= '0;
+    else if (!idle_o) quiet_q <= quiet_q + 1'b1;
+  end
+
+  logic unused_inputs;
+  assign unused_inputs = ^{ctl_awaddr_i[1:0], ctl_araddr_i[1:0], settings};
+
+  `XSPI_ASSERT_IF(IdleOwesNothing, idle_o, !mem_rvalid_o && !mem_bvalid_o,
+                  "the clocks may stop while a response waits")
+
+endmodule
