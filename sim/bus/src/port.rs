@@ -86,6 +86,13 @@ impl Port {
         if request.end() > 1 << self.address_bits.min(64) {
             return Some(format!("it does not fit into {} address bits", self.address_bits));
         }
+        let size_signal = if request.is_write() { Awsize } else { Arsize };
+        let is_narrow_burst = size < bus && request.beats > 1;
+        if self.protocol == Protocol::Axi4 && is_narrow_burst && !self.has(size_signal) {
+            return Some(format!(
+                "the port has no {size_signal}, so its bursts are of {bus} bytes"
+            ));
+        }
         if !request.is_write() {
             return None;
         }

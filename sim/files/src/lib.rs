@@ -18,6 +18,9 @@
 mod error;
 mod hex;
 mod image;
+// For `xspi-project`, whose file is TOML too. It is no part of the interface, and may change.
+#[doc(hidden)]
+pub mod keys;
 mod names;
 mod part;
 mod preset;

@@ -14,7 +14,7 @@ use crate::error::{Error, Result, at, write};
 use crate::ports::{Direction, Ports, identifier};
 use crate::primitives::{ClockCell, Fpga, Primitives};
 use crate::tool::{Verilated, Verilator};
-use crate::{BusWiring, Wiring, bus, list, variables, wrapper};
+use crate::{BusWiring, Design, Wiring, bus, list, variables, wrapper};
 
 /// What every design is compiled with. Time is in picoseconds, and delays live in Rust.
 const ARGUMENTS: [&str; 13] = [
@@ -163,6 +163,19 @@ impl Build {
         self
     }
 
+    /// Elaborates the design in a scratch folder, and compiles nothing. It takes no notice of the
+    /// wiring, and works outside a build script too.
+    pub fn inspect(&self, scratch: &Path) -> std::result::Result<Design, Error> {
+        fs::create_dir_all(scratch).map_err(at(scratch))?;
+        let folder = fs::canonicalize(scratch).map_err(at(scratch))?;
+        let (verilator, root) = (Verilator::find()?, self.find_root()?);
+        let build = self.clone().name("inspected");
+        let given = build.all_arguments(&root, &folder)?;
+        let (ports, verilated) = build.verilate_top(&verilator, &root, &folder, &given)?;
+        let files = sources(&verilated, &verilator, &root, &folder)?;
+        Design::of(ports, &verilated, &Primitives::in_build(&folder), files)
+    }
+
     /// Builds the design into `$OUT_DIR/<name>.rs`. On failure it prints the reason and ends the
     /// build script.
     pub fn compile(&self) {
@@ -214,12 +227,12 @@ impl Build {
         };
         let wiring = self.wiring.as_ref();
         let dut = wiring.map(|wiring| wiring.generate(&bridge.type_name(), &design, &bound));
-        let dut = dut.transpose()?.unwrap_or_default();
+        let dut = dut.transpose().map_err(|misfit| Error::Ports(format!("wiring: {misfit}")))?;
         let (buses, warnings) = bus::generate(&self.buses, &bridge.type_name(), &design, &bound)?;
         for warning in warnings {
             println!("cargo::warning={}: {warning}", self.top);
         }
-        let rust = bridge.rust(&(dut + &buses));
+        let rust = bridge.rust(&(dut.unwrap_or_default() + &buses));
         write(&out.join(format!("{name}.rs")), &rust)?;
         write(&folder.join(format!("{name}_bridge.h")), &bridge.header())?;
         let ffi = folder.join("ffi.rs");
@@ -257,25 +270,10 @@ impl Build {
     /// Runs Verilator, and again with a wrapper if the top turns out to have an `inout`, or if the
     /// flash clock comes from a cell.
     fn elaborate(&self, verilator: &Verilator, root: &Path, folder: &Path) -> Result<Elaborated> {
-        let mut given = self.readable_arguments(root, folder)?;
-        let (primitives, cell) = (Primitives::in_build(folder), self.clock_cell());
-        let families = self.primitives.iter().copied().chain(cell.map(ClockCell::fpga));
-        primitives.add(&families.collect::<Vec<_>>(), &mut given)?;
-        let prefix = format!("V{}", self.identifier()?);
-        let run = |top: &str, more: Vec<OsString>| {
-            let mut arguments: Vec<OsString> = ARGUMENTS.map(Into::into).into();
-            if self.coverage {
-                arguments.extend(["--coverage-line", "--coverage-toggle"].map(Into::into));
-            }
-            arguments.extend(["--top-module", top].map(Into::into));
-            arguments.extend(given.iter().cloned().chain(more));
-            let verilated = verilator.run(root, &folder.join("obj"), &prefix, &arguments)?;
-            Ok((Ports::parse(&verilated.file(".h")?), verilated))
-        };
-        let overrides = self.parameters.iter().map(|(name, value)| format!("-G{name}={value}"));
-        let (mut design, verilated) = run(&self.top, overrides.map(Into::into).collect())?;
+        let (given, cell) = (self.all_arguments(root, folder)?, self.clock_cell());
+        let (mut design, verilated) = self.verilate_top(verilator, root, folder, &given)?;
         if let Some(cell) = cell {
-            primitives.require(cell, &verilated.inputs()?)?;
+            Primitives::in_build(folder).require(cell, &verilated.inputs()?)?;
         } else if design.list.iter().all(|port| port.direction != Direction::Inout) {
             return Ok(Elaborated { verilated, bound: design.clone(), design });
         }
@@ -290,9 +288,51 @@ impl Build {
         )?;
         let path = folder.join(format!("{module}.sv"));
         write(&path, &text)?;
-        let (bound, verilated) = run(&module, vec![path.into()])?;
+        let arguments = [given, vec![path.into()]].concat();
+        let (bound, verilated) = self.verilate(verilator, root, folder, &module, arguments)?;
         design.list.extend(cell.and_then(|cell| bound.named(&cell.port())).cloned());
         Ok(Elaborated { verilated, design, bound })
+    }
+
+    /// Runs Verilator on the user's own top module.
+    fn verilate_top(
+        &self,
+        verilator: &Verilator,
+        root: &Path,
+        folder: &Path,
+        given: &[OsString],
+    ) -> Result<(Ports, Verilated)> {
+        let overrides = self.parameters.iter().map(|(name, value)| format!("-G{name}={value}"));
+        let arguments = given.iter().cloned().chain(overrides.map(Into::into)).collect();
+        self.verilate(verilator, root, folder, &self.top, arguments)
+    }
+
+    fn verilate(
+        &self,
+        verilator: &Verilator,
+        root: &Path,
+        folder: &Path,
+        top: &str,
+        given: Vec<OsString>,
+    ) -> Result<(Ports, Verilated)> {
+        let mut arguments: Vec<OsString> = ARGUMENTS.map(Into::into).into();
+        if self.coverage {
+            arguments.extend(["--coverage-line", "--coverage-toggle"].map(Into::into));
+        }
+        arguments.extend(["--top-module", top].map(Into::into));
+        arguments.extend(given);
+        let prefix = format!("V{}", self.identifier()?);
+        let verilated = verilator.run(root, &folder.join("obj"), &prefix, &arguments)?;
+        Ok((Ports::parse(&verilated.file(".h")?), verilated))
+    }
+
+    /// The user's arguments, and those for the models of primitives, which it writes.
+    fn all_arguments(&self, root: &Path, folder: &Path) -> Result<Vec<OsString>> {
+        let mut arguments = self.readable_arguments(root, folder)?;
+        let families =
+            self.primitives.iter().copied().chain(self.clock_cell().map(ClockCell::fpga));
+        Primitives::in_build(folder).add(&families.collect::<Vec<_>>(), &mut arguments)?;
+        Ok(arguments)
     }
 
     /// The arguments, with a copy in place of each file list that Verilator would misread.
@@ -306,7 +346,9 @@ impl Build {
                 _ => continue,
             };
             if let Some(text) = list::repair(&path, base)? {
-                println!("cargo::rerun-if-changed={}", path.display());
+                if is_build_script() {
+                    println!("cargo::rerun-if-changed={}", path.display());
+                }
                 let copy = folder.join(format!("list{index}.f"));
                 write(&copy, &text)?;
                 (arguments[index], arguments[index + 1]) = ("-f".into(), copy.into());
@@ -333,6 +375,11 @@ impl Build {
             println!("cargo::warning={}: port `{declaration}` gets no accessor", self.top);
         }
     }
+}
+
+/// Cargo sets `TARGET` for build scripts alone.
+fn is_build_script() -> bool {
+    ["OUT_DIR", "TARGET"].iter().all(|variable| env::var_os(variable).is_some())
 }
 
 /// The user's files that Verilator read.
@@ -391,141 +438,4 @@ fn is_small(verilated: &Verilated) -> Result<bool> {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    /// Runs Verilator on these files, in a folder of their own.
-    fn elaborate(
-        build: &Build,
-        files: &[(&str, impl AsRef<[u8]>)],
-    ) -> Result<(Ports, Vec<String>, String)> {
-        let folder = tempfile::Builder::new().prefix("a design ").tempdir().unwrap();
-        let (root, out) = (folder.path().join("rtl"), folder.path().join("out"));
-        for (name, text) in files {
-            fs::create_dir_all(root.join(name).parent().unwrap()).unwrap();
-            fs::write(root.join(name), text).unwrap();
-        }
-        fs::create_dir(&out).unwrap();
-        let verilator = Verilator::find()?;
-        let Elaborated { verilated, bound, .. } = build.elaborate(&verilator, &root, &out)?;
-        let sources = sources(&verilated, &verilator, &root, &out)?;
-        let name = |path: &PathBuf| path.file_name().unwrap().to_string_lossy().into_owned();
-        let mut names: Vec<_> = sources.iter().map(name).collect();
-        names.sort();
-        Ok((bound, names, hash(&sources)?))
-    }
-
-    #[test]
-    fn the_variables_in_arguments_and_in_lists_of_any_depth_and_encoding_are_watched() {
-        let folder = tempfile::tempdir().unwrap();
-        let (root, out) = (folder.path(), folder.path().join("out"));
-        fs::create_dir(&out).unwrap();
-        // Cargo sets these for every test.
-        let name = env!("CARGO_PKG_NAME");
-        let outer = "\u{FEFF}-F inner.lst\n+incdir+${CARGO_MANIFEST_DIR}\n";
-        fs::write(root.join("t.f"), outer).unwrap();
-        fs::write(root.join("inner.lst"), "-y $(CARGO_PKG_VERSION)\n$CARGO_PKG_NAME.sv\n").unwrap();
-        fs::write(root.join(format!("{name}.sv")), "module t; initial $stop; endmodule\n").unwrap();
-        let build = Build::new("t").file_list("t.f").include("$HOME/ip");
-        let verilator = Verilator::find().unwrap();
-        let verilated = build.elaborate(&verilator, root, &out).unwrap().verilated;
-        assert_eq!(
-            Vec::from_iter(build.variables(&verilated, &verilator, root).unwrap()),
-            ["CARGO_MANIFEST_DIR", "CARGO_PKG_NAME", "CARGO_PKG_VERSION", "HOME"]
-        );
-    }
-
-    #[test]
-    fn a_clock_cell_at_any_depth_becomes_a_port_and_its_absence_is_refused() {
-        let wiring = Wiring::new("c").sck_from(ClockCell::Usrmclk);
-        let build = Build::new("t").source("t.sv").wiring(wiring);
-        let design = "module t (input c); phy u (c); endmodule\n\
-            module phy (input c); USRMCLK u (.USRMCLKI(c), .USRMCLKTS(1'b0)); endmodule\n";
-        let (ports, watched, _) = elaborate(&build, &[("t.sv", design)]).unwrap();
-        assert_eq!(ports.named("xspi_mclk").unwrap().direction, Direction::Output);
-        assert_eq!(watched, ["t.sv"]);
-
-        let stub = format!("{design}module USRMCLK (input USRMCLKI, USRMCLKTS); endmodule\n");
-        for design in [&stub, "module t (input c); endmodule\n"] {
-            let error = elaborate(&build, &[("t.sv", design)]).unwrap_err().to_string();
-            assert!(error.contains("has no USRMCLK, or defines that module itself"), "{error}");
-        }
-    }
-
-    #[test]
-    fn a_primitive_refuses_a_setting_that_it_does_not_have() {
-        let build = Build::new("t").source("t.sv").primitives(Fpga::Xilinx7);
-        let design = "module t; ODDR #(.DDR_CLK_EDGE(\"SAME_EDGE_PIPELINED\")) u (); endmodule\n";
-        let error = elaborate(&build, &[("t.sv", design)]).unwrap_err().to_string();
-        assert!(error.contains("DDR_CLK_EDGE must be OPPOSITE_EDGE or SAME_EDGE"), "{error}");
-    }
-
-    #[test]
-    fn a_primitive_takes_an_unsized_constant_and_a_pin_that_is_an_input() {
-        let build = Build::new("t").source("t.sv").primitives(Fpga::Ice40);
-        let design = "module t (input pin, output q);\n\
-            SB_IO #(.PIN_TYPE(1)) u (.PACKAGE_PIN(pin), .CLOCK_ENABLE(1), .D_IN_0(q)); endmodule\n";
-        let ports = elaborate(&build, &[("t.sv", design)]).unwrap().0;
-        assert_eq!(ports.named("pin").unwrap().direction, Direction::Input);
-    }
-
-    #[test]
-    fn an_rtl_error_shows_file_and_line() {
-        let files = [("bad.sv", "module bad;\n  assign = 1;\nendmodule\n")];
-        let message =
-            elaborate(&Build::new("bad").source("bad.sv"), &files).unwrap_err().to_string();
-        assert!(message.contains("%Error: bad.sv:2:"), "{message}");
-    }
-
-    #[test]
-    fn an_unknown_parameter_is_refused_by_name() {
-        let build = Build::new("t").source("t.sv").parameter("DEPHT", 2);
-        let error = elaborate(&build, &[("t.sv", "module t; endmodule\n")]).unwrap_err();
-        assert!(error.to_string().contains("DEPHT"), "{error}");
-    }
-
-    #[test]
-    fn a_list_works_in_any_usual_encoding_and_line_ending() {
-        let list = "// Größe\r\n+incdir+none+inc +define+D=20\r\n-y lib\r\n\"../top file.sv\"\r\n";
-        let marked = format!("\u{FEFF}{list}");
-        let utf16 =
-            |text: &str, unit: fn(u16) -> [u8; 2]| text.encode_utf16().flat_map(unit).collect();
-        let top = "`include \"w.svh\"\nmodule t (input [`W + `D - 1:0] a); leaf u (); endmodule\n";
-        let with_list = |list: Vec<u8>| {
-            let files = [
-                ("ip/t.f", list),
-                ("top file.sv", top.into()),
-                ("ip/inc/w.svh", "`define W 3\n".into()),
-                ("ip/lib/leaf.sv", "module leaf; endmodule\n".into()),
-            ];
-            elaborate(&Build::new("t").file_list("ip/t.f"), &files)
-        };
-        for list in [
-            marked.clone().into(),
-            list.replace('\n', "").into(),
-            utf16(&marked, u16::to_le_bytes),
-            utf16(&marked, u16::to_be_bytes),
-            utf16(list, u16::to_le_bytes),
-        ] {
-            assert_eq!(with_list(list).unwrap().0.list[0].width, 23);
-        }
-        let error = with_list(b"\xFF\xFE\0\0t\0\0\0".into()).unwrap_err().to_string();
-        assert!(error.contains("t.f is not a file list in UTF-8 or UTF-16"), "{error}");
-    }
-
-    #[test]
-    fn lists_includes_defines_and_parameters_shape_the_design_and_are_watched() {
-        let top =
-            "`include \"w.svh\"\nmodule t #(P = 1) (input [P + `W + `D - 1:0] a); endmodule\n";
-        let build = Build::new("t").file_list("ip/t.f").define("D", 20).parameter("P", 100);
-        let with_header = |header| {
-            let list = ("ip/t.f", "// sources\r\n+incdir+inc\r\nt.sv\r\n");
-            elaborate(&build, &[list, ("ip/t.sv", top), ("ip/inc/w.svh", header)]).unwrap()
-        };
-        let (ports, watched, hash) = with_header("`define W 3\n");
-        assert_eq!(ports.list[0].width, 123);
-        assert_eq!(watched, ["t.f", "t.sv", "w.svh"]);
-        assert_eq!(hash, with_header("`define W 3\n").2);
-        assert_ne!(hash, with_header("`define W 4\n").2);
-    }
-}
+mod tests;

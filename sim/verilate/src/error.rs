@@ -42,7 +42,24 @@ pub enum Error {
     },
 }
 
-pub(crate) type Result<T> = std::result::Result<T, Error>;
+/// Why a [`Wiring`](crate::Wiring) or a [`BusWiring`](crate::BusWiring) does not fit a design.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{problem}")]
+#[non_exhaustive]
+pub struct Misfit {
+    /// What is at fault: the wiring's method or the bus's signal. Empty if it is the whole.
+    pub role: String,
+    /// What is wrong.
+    pub problem: String,
+}
+
+impl Misfit {
+    pub(crate) fn of(role: &str, problem: impl Into<String>) -> Self {
+        Self { role: role.to_owned(), problem: problem.into() }
+    }
+}
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Attributes an I/O error to a file.
 pub(crate) fn at(path: &Path) -> impl FnOnce(io::Error) -> Error {

@@ -1,8 +1,9 @@
 //! From the port names of a wiring role to its lines, and the code that reads and drives those.
 
+use std::cell::RefCell;
 use std::fmt::Write;
 
-use crate::error::{Error, Result};
+use crate::error::{Misfit, Result};
 use crate::ports::{Direction, Port, Ports};
 
 /// One or more neighbouring lines of a role.
@@ -58,10 +59,21 @@ pub(crate) fn scatter(lines: &[Lines], value: &str) -> String {
 
 pub(crate) struct Resolver<'a> {
     pub design: &'a Ports,
-    pub bound: &'a Ports,
+    /// The ports with accessors. There are none when a wiring is only checked.
+    bound: Option<&'a Ports>,
+    used: RefCell<Vec<String>>,
 }
 
 impl<'a> Resolver<'a> {
+    pub fn new(design: &'a Ports, bound: Option<&'a Ports>) -> Self {
+        Self { design, bound, used: RefCell::default() }
+    }
+
+    /// The ports that have been asked for.
+    pub fn into_used(self) -> Vec<String> {
+        self.used.into_inner()
+    }
+
     /// The lines that `names` stands for, at most `limit`; `suffix` picks one side of an `inout`.
     pub fn lines(
         &self,
@@ -70,8 +82,8 @@ impl<'a> Resolver<'a> {
         direction: Direction,
         limit: u32,
         suffix: &str,
-    ) -> Result<Vec<Lines<'a>>> {
-        let refuse = |problem: String| Error::Ports(format!("wiring: {role} `{names}`: {problem}"));
+    ) -> Result<Vec<Lines<'a>>, Misfit> {
+        let refuse = |problem: String| Misfit::of(role, format!("{role} `{names}`: {problem}"));
         let mut lines = Vec::new();
         for name in self.expand(names) {
             let fixed = matches!(
@@ -88,12 +100,14 @@ impl<'a> Resolver<'a> {
             if port.elements.is_some() {
                 return Err(refuse(format!("`{name}` is an unpacked array")));
             }
-            let bound = self.bound.named(&format!("{name}{suffix}"));
+            let bound =
+                self.bound.map_or(Some(port), |bound| bound.named(&format!("{name}{suffix}")));
             let Some(bound) = bound.filter(|_| port.direction == direction) else {
                 let (is, needed) = (port.direction.word(), direction.word());
                 return Err(refuse(format!("`{name}` is an {is}, and an {needed} is needed")));
             };
             lines.push(Lines::Port(bound));
+            self.used.borrow_mut().push(name);
         }
         match count(&lines) {
             bits if bits > limit => {

@@ -1,15 +1,20 @@
 //! A design's ports, read from the header that Verilator generates.
 
+/// The direction of a port.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Direction {
+pub enum Direction {
+    /// Into the design.
     Input,
+    /// Out of it.
     Output,
+    /// Both ways.
     Inout,
     /// Recent Verilators do not say, for unpacked arrays.
     Unstated,
 }
 
 impl Direction {
+    /// What messages call such a port.
     pub fn word(self) -> &'static str {
         match self {
             Self::Input => "input",
@@ -20,17 +25,20 @@ impl Direction {
     }
 }
 
+/// A port of a top module.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Port {
+pub struct Port {
     /// The name in the RTL.
     pub name: String,
     /// The member of the C++ class.
-    pub member: String,
+    pub(crate) member: String,
     /// The Rust getter.
-    pub getter: String,
+    pub(crate) getter: String,
     /// The Rust setter, which outputs lack.
-    pub setter: String,
+    pub(crate) setter: String,
+    /// Its direction.
     pub direction: Direction,
+    /// Its width in bits.
     pub width: u32,
     /// The lower index of its range: 2 for `[31:2]`.
     pub lowest_bit: u32,
@@ -39,8 +47,13 @@ pub(crate) struct Port {
 }
 
 impl Port {
+    /// A plain vector whose lowest bit is 0.
+    pub fn new(name: &str, direction: Direction, width: u32) -> Self {
+        Self { name: name.to_owned(), ..port(name, direction, (width, 0), None) }
+    }
+
     /// The Rust type that has the layout of Verilator's variable.
-    pub fn storage(&self) -> String {
+    pub(crate) fn storage(&self) -> String {
         match self.width {
             ..=64 => format!("u{}", self.width.next_power_of_two().max(8)),
             _ => format!("[u32; {}]", self.width.div_ceil(32)),
@@ -48,11 +61,11 @@ impl Port {
     }
 
     /// The Rust type that users see.
-    pub fn rust_type(&self) -> String {
+    pub(crate) fn rust_type(&self) -> String {
         if self.width == 1 { "bool".to_owned() } else { self.storage() }
     }
 
-    pub fn is_writable(&self) -> bool {
+    pub(crate) fn is_writable(&self) -> bool {
         self.direction != Direction::Output
     }
 }

@@ -35,6 +35,9 @@ pub enum Fpga {
 }
 
 impl Fpga {
+    /// Every family.
+    pub const ALL: &[Self] = &[Self::Xilinx7, Self::Ecp5, Self::Ice40];
+
     fn models(self) -> &'static [Model] {
         match self {
             Self::Xilinx7 => models!("xilinx7": "ODDR", "IDDR", "IOBUF", "STARTUPE2", "IDELAYE2",
@@ -59,6 +62,14 @@ pub enum ClockCell {
 }
 
 impl ClockCell {
+    /// Every cell.
+    pub const ALL: &[Self] = &[Self::Startupe2, Self::Usrmclk];
+
+    /// The name of its module.
+    pub fn module(self) -> &'static str {
+        self.names().0
+    }
+
     pub(crate) fn fpga(self) -> Fpga {
         match self {
             Self::Startupe2 => Fpga::Xilinx7,
@@ -137,6 +148,18 @@ impl Primitives {
         )))
     }
 
+    /// The families of the models that Verilator read.
+    pub fn families(&self, read: &[PathBuf]) -> Vec<Fpga> {
+        let is_read = |(module, _): &Model| read.contains(&self.path(module));
+        Fpga::ALL.iter().copied().filter(|family| family.models().iter().any(is_read)).collect()
+    }
+
+    /// The configuration-clock cells among those models.
+    pub fn clock_cells(&self, read: &[PathBuf]) -> Vec<ClockCell> {
+        let is_read = |cell: &ClockCell| read.contains(&self.path(cell.module()));
+        ClockCell::ALL.iter().copied().filter(is_read).collect()
+    }
+
     /// What the user must know about the models that Verilator read.
     pub fn caveat(&self, read: &[PathBuf]) -> Option<String> {
         let used: Vec<_> =
@@ -144,7 +167,7 @@ impl Primitives {
         (!used.is_empty()).then(|| {
             format!(
                 "delay cells ({}) pass their data on with no delay, so a run does not judge their \
-                 settings; give a strobe's delay to Wiring::dqs",
+                 settings; give a strobe's delay with its pin, `dqs`",
                 used.join(", ")
             )
         })

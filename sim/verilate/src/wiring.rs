@@ -2,11 +2,11 @@
 
 use std::fmt::Write;
 
-use crate::error::{Error, Result};
+use crate::error::{Misfit, Result};
 use crate::lines::{Resolver, count, gather, mask, scatter};
-use crate::ports::{Direction, Ports};
+use crate::ports::{Direction, Port, Ports};
 use crate::primitives::ClockCell;
-use crate::wrapper;
+use crate::{Design, wrapper};
 
 /// Says which ports of a design are its clock, resets and flash pins.
 ///
@@ -42,7 +42,7 @@ pub struct Wiring {
 }
 
 impl Wiring {
-    /// A design whose main clock is this input.
+    /// A design whose main clock is this input, or each of a list.
     pub fn new(clock: &str) -> Self {
         Self { clock: clock.to_owned(), ..Self::default() }
     }
@@ -142,6 +142,15 @@ impl Wiring {
         Self { wp_pin: Some(port.to_owned()), ..self }
     }
 
+    /// The names of the design's ports that it connects, or else what a build would refuse.
+    pub fn ports(&self, design: &Design) -> Result<Vec<String>, Misfit> {
+        let mut design = design.ports.clone();
+        design.list.extend(self.clock_cell.map(|it| Port::new(&it.port(), Direction::Output, 1)));
+        let ports = Resolver::new(&design, None);
+        self.implementation("", &ports)?;
+        Ok(ports.into_used())
+    }
+
     /// The ports that take a strobe. They may be clocks, which releasing an `inout` would glitch.
     pub(crate) fn strobes(&self) -> Vec<String> {
         self.dqs.iter().cloned().collect()
@@ -154,11 +163,14 @@ impl Wiring {
         type_name: &str,
         design: &Ports,
         bound: &Ports,
-    ) -> Result<String> {
-        let ports = Resolver { design, bound };
+    ) -> Result<String, Misfit> {
+        self.implementation(type_name, &Resolver::new(design, Some(bound)))
+    }
+
+    fn implementation(&self, type_name: &str, ports: &Resolver) -> Result<String, Misfit> {
         let input = |role, names: &str| ports.lines(role, names, Direction::Input, 1, "");
         let pin = |role, names: Option<&String>| match names {
-            Some(names) => Ok(format!(
+            Some(names) => Ok::<_, Misfit>(format!(
                 "({}) != 0",
                 gather(&ports.lines(role, names, Direction::Output, 1, "")?)
             )),
@@ -169,10 +181,8 @@ impl Wiring {
         let mut method = |signature: &str, body: String| {
             let _ = writeln!(methods, "    #[inline(always)]\n    fn {signature} {{ {body} }}");
         };
-        method(
-            "drive_clock(&mut self, high: bool)",
-            scatter(&input("clock", &self.clock)?, "high"),
-        );
+        let clocks = self.clock.split(',').map(|port| Ok(scatter(&input("clock", port)?, "high")));
+        method("drive_clock(&mut self, high: bool)", clocks.collect::<Result<_, Misfit>>()?);
         if let Some(port) = &self.clock90 {
             method(
                 "drive_clock90(&mut self, high: bool)",
@@ -192,7 +202,7 @@ impl Wiring {
         }
         method("drive_reset(&mut self, active: bool)", resets);
         if let Some(port) = &self.dqs {
-            let lines = match design.named(port).map(|port| port.direction) {
+            let lines = match ports.design.named(port).map(|port| port.direction) {
                 Some(Direction::Inout) => {
                     ports.lines("dqs", port, Direction::Inout, 1, wrapper::IN)
                 }
@@ -202,13 +212,13 @@ impl Wiring {
             let delay = format!("::xspi_kernel::Time::ps({})", self.dqs_delay_ps);
             method("strobe_delay(&self) -> ::xspi_kernel::Time", delay);
         }
-        if let Some(body) = self.strobe_output(&ports)? {
+        if let Some(body) = self.strobe_output(ports)? {
             method("dqs_out(&self) -> Option<bool>", body);
         }
 
         let selects = required("chip_select", &self.chip_select)?;
         let selects = ports.lines("chip_select", selects, Direction::Output, 32, "")?;
-        let (dq, dq_oe, dq_in) = self.data_lines(&ports)?;
+        let (dq, dq_oe, dq_in) = self.data_lines(ports)?;
         method("drive_dq(&mut self, value: u8)", dq_in);
         method(
             "pads(&self) -> ::xspi_kernel::Pads",
@@ -233,16 +243,17 @@ impl Wiring {
     }
 
     /// The expression for what the design drives on the strobe, if it can drive it.
-    fn strobe_output(&self, ports: &Resolver) -> Result<Option<String>> {
+    fn strobe_output(&self, ports: &Resolver) -> Result<Option<String>, Misfit> {
         let is_inout = |name: &&String| {
             ports.design.named(name).is_some_and(|port| port.direction == Direction::Inout)
         };
         let is_split = self.dqs_out.is_some() || self.dqs_enable.is_some();
         let (out, enable, low) = match self.dqs.as_ref().filter(is_inout) {
             Some(name) if is_split => {
-                return Err(Error::Ports(format!(
-                    "wiring: dqs `{name}` is an inout, so leave out dqs_out and dqs_enable"
-                )));
+                return Err(Misfit::of(
+                    "dqs",
+                    format!("dqs `{name}` is an inout, so leave out dqs_out and dqs_enable"),
+                ));
             }
             Some(name) => {
                 let side = |suffix| ports.lines("dqs", name, Direction::Inout, 1, suffix);
@@ -261,11 +272,12 @@ impl Wiring {
     }
 
     /// The expressions for the data lines' values and enables, and the statements that drive them.
-    fn data_lines(&self, ports: &Resolver) -> Result<(String, String, String)> {
+    fn data_lines(&self, ports: &Resolver) -> Result<(String, String, String), Misfit> {
         if let Some(names) = &self.dq_inout {
             if self.dq_out.is_some() || self.dq_enable.is_some() || self.dq_in.is_some() {
-                return Err(Error::Ports(
-                    "wiring: give either dq_inout, or dq_out, dq_enable and dq_in".to_owned(),
+                return Err(Misfit::of(
+                    "dq_inout",
+                    "give either dq_inout, or dq_out, dq_enable and dq_in",
                 ));
             }
             let side = |suffix| ports.lines("dq_inout", names, Direction::Inout, 8, suffix);
@@ -281,7 +293,7 @@ impl Wiring {
         let enable = ports.lines("dq_enable", names, Direction::Output, 8, "")?;
         let lines = count(&out);
         let mismatch = |role: &str, has: u32| {
-            Err(Error::Ports(format!("wiring: dq_out has {lines} lines, but {role} has {has}")))
+            Err(Misfit::of(role, format!("dq_out has {lines} lines, but {role} has {has}")))
         };
         if count(&input) != lines {
             return mismatch("dq_in", count(&input));
@@ -296,8 +308,8 @@ impl Wiring {
     }
 }
 
-fn required<'a, T>(role: &str, value: &'a Option<T>) -> Result<&'a T> {
-    value.as_ref().ok_or_else(|| Error::Ports(format!("wiring: {role} is not given")))
+fn required<'a, T>(role: &str, value: &'a Option<T>) -> Result<&'a T, Misfit> {
+    value.as_ref().ok_or_else(|| Misfit::of(role, format!("{role} is not given")))
 }
 
 #[cfg(test)]
@@ -324,7 +336,7 @@ mod tests {
     fn a_wrong_name_lists_the_ports_that_would_fit() {
         assert_eq!(
             refusal(|wiring| wiring.dq_in("io{}_i")),
-            "wiring: dq_in `io{}_i`: there is no port `io0_i`. The inputs are: clk, i"
+            "dq_in `io{}_i`: there is no port `io0_i`. The inputs are: clk, i"
         );
     }
 
@@ -332,26 +344,26 @@ mod tests {
     fn a_wrong_width_is_refused() {
         assert_eq!(
             refusal(|wiring| wiring.dq_out("bus")),
-            "wiring: dq_out `bus`: it is 16 bits wide, and at most 8 can be connected"
+            "dq_out `bus`: it is 16 bits wide, and at most 8 can be connected"
         );
         assert_eq!(
             refusal(|wiring| wiring.dq_enable_low("pair")),
-            "wiring: dq_out has 4 lines, but dq_enable has 2"
+            "dq_out has 4 lines, but dq_enable has 2"
         );
         assert!(refusal(|wiring| wiring.sck("pair")).contains("2 bits wide, and at most 1"));
     }
 
     #[test]
     fn a_strobe_output_and_its_enable_need_each_other() {
-        assert_eq!(refusal(|wiring| wiring.dqs_out("sck")), "wiring: dqs_enable is not given");
-        assert_eq!(refusal(|wiring| wiring.dqs_enable("sck")), "wiring: dqs_out is not given");
+        assert_eq!(refusal(|wiring| wiring.dqs_out("sck")), "dqs_enable is not given");
+        assert_eq!(refusal(|wiring| wiring.dqs_enable("sck")), "dqs_out is not given");
     }
 
     #[test]
     fn a_wrong_direction_is_refused() {
         assert_eq!(
             refusal(|wiring| wiring.reset_low("sck")),
-            "wiring: reset `sck`: `sck` is an output, and an input is needed"
+            "reset `sck`: `sck` is an output, and an input is needed"
         );
     }
 }

@@ -4,7 +4,7 @@ use toml::de::DeTable;
 use xspi_flash::spi_nor::Addressing;
 use xspi_flash::{Behaviour, CommandChange, Time, Width};
 
-use super::entry::{Entry, Refusal, integer};
+use crate::keys::{Entry, Refusal, integer};
 
 const KEYS: &str = "opcode, does, like, answer, remove, name, lanes, address_bytes, dummy, \
     mode_byte, size, data_bytes, write_enable, time and clock_limit";

@@ -2,22 +2,18 @@
 
 mod commands;
 mod dump;
-mod entry;
 mod inputs;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use toml::de::DeTable;
 use xspi_flash::sfdp::QuadEnable;
 use xspi_flash::{DeriveError, Overrides, Part, UnknownPart};
 
-use crate::preset::parse_value;
-use crate::{FileError, read_text};
-use entry::{Entry, Refusal, integer};
+use crate::FileError;
+use crate::keys::{self, Entry, Refusal, text_of};
 pub use inputs::{copy_part, files_of_part};
 
-const LARGEST_FILE: u64 = 1 << 20;
 /// A file that states no format has format 1, in every release.
 const FORMAT: u64 = 1;
 const KEYS: &str = "format, base, name, id, size, sfdp, sfdp_file, page_size, quad_enable, \
@@ -51,28 +47,15 @@ fn is_file(argument: &str) -> bool {
     is_toml || path.is_file() && Part::named(argument).is_err()
 }
 
-fn text_of(path: &Path) -> Result<String, FileError> {
-    // Text pasted from a datasheet or a web page has no-break spaces, which TOML does not allow.
-    Ok(read_text(path, LARGEST_FILE)?.replace('\u{A0}', " "))
-}
-
 /// Reads a part file, which derives a part from a built-in one or makes one of an SFDP dump.
 fn read_part(path: &Path) -> Result<Part, FileError> {
     let text = text_of(path)?;
-    describe(&text, path).map_err(|(offset, reason)| {
-        let error = FileError::new(path, reason);
-        match offset {
-            Some(offset) => error.at_offset(&text, offset),
-            None => error,
-        }
-    })
+    describe(&text, path).map_err(|refusal| keys::locate(refusal, path, &text))
 }
 
 fn describe(text: &str, path: &Path) -> Result<Part, Refusal> {
-    let table = DeTable::parse(text).map_err(|error| {
-        (error.span().map(|span| span.start), format!("this is not TOML: {}", error.message()))
-    })?;
-    let mut entries = Entry::all(table.get_ref(), "");
+    let table = keys::parse(text)?;
+    let mut entries = Entry::all(&table, "");
     // Another version's keys mean nothing here, so the version is judged first.
     entries.sort_by_key(|entry| !entry.key.eq_ignore_ascii_case("format"));
     let mut description = Description::default();
@@ -106,7 +89,7 @@ impl<'a> Description<'a> {
     fn take(&mut self, entry: &Entry<'a>, folder: &Path) -> Result<(), Refusal> {
         self.note(entry)?;
         match &*entry.name() {
-            "format" => check_format(entry)?,
+            "format" => entry.check_format(FORMAT)?,
             "base" => {
                 let part = Part::named(entry.text("MX25L12845G")?);
                 self.base = Some(part.map_err(|unknown| entry.refuse(unknown))?);
@@ -147,7 +130,7 @@ impl<'a> Description<'a> {
                     if self.presets.iter().any(|(other, _)| other.name() == field.name()) {
                         return Err(field.refuse("this key is given twice"));
                     }
-                    let value = field_value(&field)?;
+                    let value = field.field_value()?;
                     self.presets.push((field, value));
                 }
             }
@@ -194,24 +177,6 @@ impl<'a> Description<'a> {
         };
         (place.map(|(_, &offset)| offset), reason)
     }
-}
-
-fn check_format(entry: &Entry) -> Result<(), Refusal> {
-    Err(entry.refuse(match integer(entry.value) {
-        Some(FORMAT) => return Ok(()),
-        Some(other) => format!("the file has format {other}, and this release reads {FORMAT}"),
-        None => format!("expected a number without quotes, such as {FORMAT}"),
-    }))
-}
-
-/// The value of a register field: a number, or text as `--set` takes it.
-fn field_value(field: &Entry) -> Result<u32, Refusal> {
-    if let Some(text) = field.value.as_str() {
-        return parse_value(text).map_err(|reason| field.refuse(reason));
-    }
-    let number = integer(field.value).or(field.value.as_bool().map(u64::from));
-    let number = number.and_then(|number| u32::try_from(number).ok());
-    number.ok_or_else(|| field.refuse("expected a number such as 1, 0x3C or 0b10"))
 }
 
 /// A name that a part may have, as close to that of its file as can be.

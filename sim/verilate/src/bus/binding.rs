@@ -3,8 +3,8 @@
 use std::fmt::Write;
 
 use super::roles::{self, Need, Role, Shape};
-use super::{AddressUnit, BusWiring, Protocol};
-use crate::error::Result;
+use super::{AddressUnit, BusSignal, BusWiring, Protocol};
+use crate::error::{Misfit, Result};
 use crate::ports::{Direction, Port, Ports};
 
 pub(super) struct Binding<'a> {
@@ -15,19 +15,15 @@ pub(super) struct Binding<'a> {
 }
 
 impl<'a> Binding<'a> {
-    pub fn new(bus: &'a BusWiring, design: &'a Ports) -> Result<Self> {
-        let roles = match bus.protocol {
-            Protocol::AhbLite => roles::AHB_LITE.to_vec(),
-            Protocol::Apb => roles::APB.to_vec(),
-            Protocol::Wishbone | Protocol::WishbonePipelined => roles::WISHBONE.to_vec(),
-            Protocol::ValidReady => roles::VALID_READY.to_vec(),
-            Protocol::Axi4 => [roles::AXI4_LITE, roles::AXI4_BURSTS].concat(),
-            Protocol::Axi4Lite => roles::AXI4_LITE.to_vec(),
-        };
+    pub fn new(bus: &'a BusWiring, design: &'a Ports) -> Result<Self, Misfit> {
+        let roles = roles_of(bus.protocol);
         let names: Vec<_> = roles.iter().map(Role::name).collect();
         if let Some((signal, _)) = bus.ports.iter().find(|(signal, _)| !names.contains(signal)) {
             let names = names.join(", ");
-            return bus.refuse(format!("it has no signal `{signal}`. The signals are: {names}"));
+            return refuse(
+                signal,
+                format!("it has no signal `{signal}`. The signals are: {names}"),
+            );
         }
         let (mut found, mut absent) = (Vec::new(), Vec::new());
         for role in roles {
@@ -37,16 +33,23 @@ impl<'a> Binding<'a> {
             }
         }
         let writes = found.iter().any(|(role, _)| role.need == Need::ToWrite);
-        let needed =
-            |role: &&Role| role.need == Need::Required || writes && role.need == Need::ToWrite;
+        let needed = |role: &&Role| match role.need {
+            Need::Required => true,
+            Need::Optional => false,
+            Need::Expected => bus.ports.iter().all(|(signal, _)| *signal != role.name()),
+            Need::ToWrite => writes,
+        };
         if let Some(role) = absent.iter().find(needed) {
             let (name, direction) = (role.name(), role.direction);
-            return bus.refuse(format!(
-                "no {} is named like `{}{name}`; name it with .port(\"{name}\", ...). {}",
-                direction.word(),
-                bus.prefix,
-                design.candidates(direction)
-            ));
+            let (before, after) = bus.prefix.split_once('*').unwrap_or((&bus.prefix, ""));
+            return refuse(
+                &name,
+                format!(
+                    "no {} is named like `{before}{name}{after}`; name the port of {name}. {}",
+                    direction.word(),
+                    design.candidates(direction)
+                ),
+            );
         }
         let read_data = found
             .iter()
@@ -58,11 +61,11 @@ impl<'a> Binding<'a> {
         Ok(binding)
     }
 
-    fn check_widths(&self) -> Result<()> {
+    fn check_widths(&self) -> Result<(), Misfit> {
         let data = self.data_bits;
         if !matches!(data, 8 | 16 | 32 | 64) {
             let problem = format!("its read data is {data} bits wide, and not 8, 16, 32 or 64");
-            return self.bus.refuse(problem);
+            return refuse("", problem);
         }
         for (role, port) in &self.found {
             let (least, most) = match role.shape {
@@ -80,26 +83,30 @@ impl<'a> Binding<'a> {
                 let (name, width, role) = (&port.name, port.width, role.name());
                 let problem =
                     format!("`{name}` is {width} bits wide, and {role} has {bound}{most}");
-                return self.bus.refuse(problem);
+                return refuse(&role, problem);
             }
         }
         Ok(())
     }
 
     /// Refuses to guess what Wishbone leaves to each design.
-    fn check_wishbone(&self) -> Result<()> {
+    fn check_wishbone(&self) -> Result<(), Misfit> {
         for (role, Port { name, lowest_bit, .. }) in &self.found {
             let is_open = *lowest_bit == 0 && self.data_bits > 8 && self.bus.unit.is_none();
-            if role.signal == "Adr" && is_open {
-                return self.bus.refuse(format!(
-                    "`{name}` may count bytes or words; add .byte_addresses() or .word_addresses()"
-                ));
+            if role.name() == "adr" && is_open {
+                return refuse(
+                    "adr",
+                    format!("`{name}` may count bytes or words; say which its addresses count"),
+                );
             }
             if role.signal == "Stall" && self.bus.protocol == Protocol::Wishbone {
-                return self.bus.refuse(format!(
-                    "`{name}` belongs to pipelined cycles; use BusWiring::wishbone_pipelined, or \
-                     leave it out with .port(\"stall\", \"-\")"
-                ));
+                return refuse(
+                    "stall",
+                    format!(
+                        "`{name}` belongs to pipelined cycles; choose pipelined Wishbone, or give \
+                     \"-\" as the port of stall"
+                    ),
+                );
             }
         }
         Ok(())
@@ -116,14 +123,19 @@ impl<'a> Binding<'a> {
     /// The expression for its `xspi_bus::Port`.
     pub fn description(&self) -> String {
         let addresses = self.found.iter().filter(|(role, _)| role.shape == Shape::Address);
-        let bits = addresses.map(|(_, port)| port.width + self.shift(port)).min().unwrap_or(0);
+        let bits = addresses.map(|(_, port)| port.width + self.shift(port)).min();
+        let bits = bits.unwrap_or((self.data_bits / 8).ilog2());
+        let protocol = match self.bus.protocol {
+            Protocol::Obi => Protocol::WishbonePipelined,
+            other => other,
+        };
         let absent: Vec<_> =
             self.absent.iter().map(|role| format!("::xspi_bus::Signal::{}", role.signal)).collect();
         format!(
             "::xspi_bus::Port::new({:?}, ::xspi_bus::Protocol::{:?}, ::xspi_bus::BusWidth::Bits{}, \
              {bits}).without(&[{}])",
             self.bus.label(),
-            self.bus.protocol,
+            protocol,
             self.data_bits,
             absent.join(", ")
         )
@@ -136,7 +148,8 @@ impl<'a> Binding<'a> {
             let Port { getter, setter, .. } = bound.named(&port.name).unwrap_or(port);
             let signal = format!("signals[::xspi_bus::Signal::{}]", role.signal);
             if role.direction == Direction::Output {
-                let _ = write!(outputs, "{signal} = Self::{getter}(self) as u64; ");
+                let not = if role.is_inverted { "!" } else { "" };
+                let _ = write!(outputs, "{signal} = {not}Self::{getter}(self) as u64; ");
                 continue;
             }
             let shift = if role.shape == Shape::Address { self.shift(port) } else { 0 };
@@ -169,28 +182,81 @@ impl<'a> Binding<'a> {
     }
 }
 
-fn find<'a>(bus: &BusWiring, role: &Role, design: &'a Ports) -> Result<Option<&'a Port>> {
+fn roles_of(protocol: Protocol) -> Vec<Role> {
+    match protocol {
+        Protocol::AhbLite => roles::AHB_LITE.to_vec(),
+        Protocol::Apb => roles::APB.to_vec(),
+        Protocol::Wishbone | Protocol::WishbonePipelined => roles::WISHBONE.to_vec(),
+        Protocol::Obi => roles::OBI.to_vec(),
+        Protocol::ValidReady => roles::VALID_READY.to_vec(),
+        Protocol::Axi4 => [roles::AXI4_LITE, roles::AXI4_BURSTS].concat(),
+        Protocol::Axi4Lite => roles::AXI4_LITE.to_vec(),
+    }
+}
+
+fn refuse<T>(role: &str, problem: String) -> Result<T, Misfit> {
+    Err(Misfit::of(role, problem))
+}
+
+pub(super) fn survey(bus: &BusWiring, design: &Ports) -> Vec<BusSignal> {
+    let roles = roles_of(bus.protocol);
+    let writes = |role: &Role| role.need == Need::ToWrite && !named(bus, role, design).is_empty();
+    let writes = roles.iter().any(writes);
+    let signal = |role: &Role| {
+        let is_wide_enough = |port: &&Port| match role.shape {
+            Shape::Bits(1) => port.width == 1,
+            Shape::Bits(bits) => (2..=bits).contains(&port.width),
+            Shape::Address => (2..=64).contains(&port.width),
+            Shape::Data => matches!(port.width, 8 | 16 | 32 | 64),
+            Shape::Lanes => matches!(port.width, 1 | 2 | 4 | 8),
+        };
+        let candidates = design.list.iter().filter(|port| fits(role, port)).filter(is_wide_enough);
+        BusSignal {
+            name: role.name(),
+            direction: role.direction,
+            is_required: role.need != Need::Optional && (writes || role.need != Need::ToWrite),
+            is_address: role.shape == Shape::Address,
+            matches: named(bus, role, design).iter().map(|port| port.name.clone()).collect(),
+            candidates: candidates.map(|port| port.name.clone()).collect(),
+        }
+    };
+    roles.iter().map(signal).collect()
+}
+
+fn fits(role: &Role, port: &Port) -> bool {
+    port.direction == role.direction && port.elements.is_none()
+}
+
+/// The ports whose names make them this signal.
+fn named<'a>(bus: &BusWiring, role: &Role, design: &'a Ports) -> Vec<&'a Port> {
+    let name = squash(&role.name());
+    let is_name = |stem: &String| *stem == name || role.aliases.contains(&&**stem);
+    let is_named = |port: &&Port| stems(&port.name, &bus.prefix).iter().any(is_name);
+    design.list.iter().filter(|port| fits(role, port)).filter(is_named).collect()
+}
+
+fn find<'a>(bus: &BusWiring, role: &Role, design: &'a Ports) -> Result<Option<&'a Port>, Misfit> {
     let (name, direction) = (role.name(), role.direction);
-    let fits = |port: &&Port| port.direction == direction && port.elements.is_none();
     if let Some((_, given)) = bus.ports.iter().rfind(|(signal, _)| *signal == name) {
-        return match design.named(given).filter(fits) {
-            None if given != "-" => bus.refuse(format!(
-                "{name}: there is no {} `{given}`. {}",
-                direction.word(),
-                design.candidates(direction)
-            )),
+        return match design.named(given).filter(|port| fits(role, port)) {
+            None if given != "-" => refuse(
+                &name,
+                format!(
+                    "{name}: there is no {} `{given}`. {}",
+                    direction.word(),
+                    design.candidates(direction)
+                ),
+            ),
             port => Ok(port),
         };
     }
-    let is_name = |stem: &String| *stem == squash(&name) || role.aliases.contains(&&**stem);
-    let is_named = |port: &&Port| stems(&port.name, &bus.prefix).iter().any(is_name);
-    match design.list.iter().filter(fits).filter(is_named).collect::<Vec<_>>()[..] {
+    match named(bus, role, design)[..] {
         [] => Ok(None),
         [port] => Ok(Some(port)),
-        [one, other, ..] => bus.refuse(format!(
-            "both `{}` and `{}` could be {name}; choose with .port(\"{name}\", ...)",
-            one.name, other.name
-        )),
+        [one, other, ..] => refuse(
+            &name,
+            format!("both `{}` and `{}` could be {name}; name its port", one.name, other.name),
+        ),
     }
 }
 
@@ -201,11 +267,17 @@ fn squash(name: &str) -> String {
 /// What may be left of a port's name without the prefix and the marks of direction.
 fn stems(port: &str, prefix: &str) -> Vec<String> {
     let (port, prefix) = (port.to_lowercase(), prefix.to_lowercase());
-    let starts = ["", "i_", "o_"].iter().filter_map(|mark| port.strip_prefix(mark));
-    let rests = starts.filter_map(|start| start.strip_prefix(&prefix));
-    let ends = ["", "_i", "_o", "_in", "_out"];
-    rests
-        .flat_map(|rest| ends.iter().filter_map(move |end| rest.strip_suffix(end)))
-        .map(squash)
-        .collect()
+    let (prefix, suffix) = prefix.split_once('*').unwrap_or((&prefix, ""));
+    let starts = ["", "i_", "o_", "i", "o", "in_", "out_"].map(|mark| port.strip_prefix(mark));
+    let rests = starts.into_iter().filter_map(|start| start?.strip_prefix(prefix));
+    let rests = rests.flat_map(unmarked).filter_map(|rest| rest.strip_suffix(suffix));
+    // Chisel and SpinalHDL put a channel's signals under these names.
+    let stems =
+        rests.flat_map(unmarked).map(|stem| stem.replace("_bits_", "").replace("_payload_", ""));
+    stems.map(|stem| squash(&stem)).collect()
+}
+
+/// A name as it is, and without a mark of direction at its end.
+fn unmarked(name: &str) -> impl Iterator<Item = &str> {
+    ["", "_i", "_o", "_in", "_out"].into_iter().filter_map(|mark| name.strip_suffix(mark))
 }

@@ -5,19 +5,22 @@ mod roles;
 #[cfg(test)]
 mod tests;
 
-use std::fmt::Write;
+use std::fmt::{Display, Write};
 
 use self::binding::Binding;
-use crate::error::{Error, Result};
-use crate::ports::Ports;
+use crate::Design;
+use crate::error::{Error, Misfit, Result};
+use crate::ports::{Direction, Ports};
 
-/// The variants of `xspi_bus::Protocol`.
+/// The variants of `xspi_bus::Protocol`, and OBI.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Protocol {
     AhbLite,
     Apb,
     Wishbone,
     WishbonePipelined,
+    /// Its handshake is that of pipelined Wishbone, whose master drives it.
+    Obi,
     ValidReady,
     Axi4,
     Axi4Lite,
@@ -34,6 +37,7 @@ enum AddressUnit {
 ///
 /// A signal's port is the prefix and the signal's name, in any letter case and with any
 /// underscores. It may also have `i_` or `o_` before it, or `_i`, `_o`, `_in` or `_out` after it.
+/// Where names go on after the signal, `*` marks its place: `"*_mem"` finds `haddr_mem`.
 /// A signal that is missing, found twice or of the wrong width fails the build.
 #[derive(Clone, Debug)]
 #[must_use]
@@ -44,6 +48,24 @@ pub struct BusWiring {
     /// Each signal with its port.
     ports: Vec<(String, String)>,
     unit: Option<AddressUnit>,
+}
+
+/// A signal of a bus, and the ports that may carry it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BusSignal {
+    /// What [`BusWiring::port`] calls it.
+    pub name: String,
+    /// Its direction, as the design sees it.
+    pub direction: Direction,
+    /// Whether the bus cannot do without it.
+    pub is_required: bool,
+    /// Whether it is the address.
+    pub is_address: bool,
+    /// The ports that are named like it.
+    pub matches: Vec<String>,
+    /// The ports of a fitting direction and width, whatever their names.
+    pub candidates: Vec<String>,
 }
 
 impl BusWiring {
@@ -71,6 +93,11 @@ impl BusWiring {
         Self::new(Protocol::WishbonePipelined, prefix)
     }
 
+    /// An OBI port, with `req`, `gnt` and `rvalid`. It is driven and checked as pipelined Wishbone.
+    pub fn obi(prefix: &str) -> Self {
+        Self::new(Protocol::Obi, prefix)
+    }
+
     /// A port for PicoRV32's native memory interface.
     pub fn valid_ready(prefix: &str) -> Self {
         Self::new(Protocol::ValidReady, prefix)
@@ -91,7 +118,8 @@ impl BusWiring {
         Self { name: Some(name.to_owned()), ..self }
     }
 
-    /// Gives the whole name of one signal's port, or `-` to leave an optional signal out.
+    /// Gives the whole name of one signal's port, or `-` to leave an optional signal out. Wishbone
+    /// can then also do without `cyc`, and without `adr` if it has only one register.
     pub fn port(mut self, signal: &str, port: &str) -> Self {
         self.ports.push((signal.to_lowercase(), port.to_owned()));
         self
@@ -107,13 +135,24 @@ impl BusWiring {
         Self { unit: Some(AddressUnit::Word), ..self }
     }
 
+    /// Every signal of the protocol, with what the design has for it under this prefix.
+    pub fn signals(&self, design: &Design) -> Vec<BusSignal> {
+        binding::survey(self, &design.ports)
+    }
+
+    /// The names of the design's ports that it connects, or else what a build would refuse.
+    pub fn ports(&self, design: &Design) -> Result<Vec<String>, Misfit> {
+        let binding = Binding::new(self, &design.ports)?;
+        Ok(binding.found.iter().map(|(_, port)| port.name.clone()).collect())
+    }
+
     fn label(&self) -> &str {
-        let prefix = Some(self.prefix.trim_matches('_')).filter(|prefix| !prefix.is_empty());
+        let prefix = Some(self.prefix.trim_matches(['_', '*'])).filter(|prefix| !prefix.is_empty());
         self.name.as_deref().or(prefix).unwrap_or("bus")
     }
 
-    fn refuse<T>(&self, problem: String) -> Result<T> {
-        Err(Error::Ports(format!("bus `{}`: {problem}", self.label())))
+    fn refusal(&self, problem: impl Display) -> Error {
+        Error::Ports(format!("bus `{}`: {problem}", self.label()))
     }
 }
 
@@ -128,13 +167,14 @@ pub(crate) fn generate(
     if buses.is_empty() {
         return Ok(Default::default());
     }
-    let bindings = buses.iter().map(|bus| Binding::new(bus, design)).collect::<Result<Vec<_>>>()?;
+    let bindings = buses.iter().map(|bus| Binding::new(bus, design).map_err(|it| bus.refusal(it)));
+    let bindings = bindings.collect::<Result<Vec<_>>>()?;
     let (mut ports, mut drive, mut sample) = (String::new(), String::new(), String::new());
     let mut taken: Vec<(&str, String)> = Vec::new();
     for (index, (bus, binding)) in buses.iter().zip(&bindings).enumerate() {
         for (role, port) in &binding.found {
             if let Some((_, owner)) = taken.iter().find(|(name, _)| *name == port.name) {
-                return bus.refuse(format!("`{}` is already {owner}", port.name));
+                return Err(bus.refusal(format!("`{}` is already {owner}", port.name)));
             }
             taken.push((&port.name, format!("{} of bus `{}`", role.name(), bus.label())));
         }

@@ -2,13 +2,15 @@
 
 use crate::ports::Direction::{self, Input, Output};
 
-use self::Need::{Optional, Required, ToWrite};
+use self::Need::{Expected, Optional, Required, ToWrite};
 use self::Shape::{Address, Bits, Data, Lanes};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Need {
     Required,
     Optional,
+    /// Required, unless the user leaves it out by name.
+    Expected,
     /// A port has all of these or, if it takes no writes, none.
     ToWrite,
 }
@@ -27,6 +29,10 @@ pub(super) enum Shape {
 pub(super) struct Role {
     /// The variant of `xspi_bus::Signal`. In lower case it is also a port's name.
     pub signal: &'static str,
+    /// What its own specification calls it, if that is not `signal`.
+    own_name: Option<&'static str>,
+    /// Whether the port is low when `signal` is high.
+    pub is_inverted: bool,
     /// Other names, in lower case and without underscores.
     pub aliases: &'static [&'static str],
     pub direction: Direction,
@@ -37,7 +43,16 @@ pub(super) struct Role {
 impl Role {
     /// What `BusWiring::port` and messages call it.
     pub fn name(&self) -> String {
-        self.signal.to_lowercase().replace("datw", "dat_w").replace("datr", "dat_r")
+        let name = self.own_name.unwrap_or(self.signal);
+        name.to_lowercase().replace("datw", "dat_w").replace("datr", "dat_r")
+    }
+
+    const fn named(self, name: &'static str) -> Self {
+        Self { own_name: Some(name), ..self }
+    }
+
+    const fn inverted(self) -> Self {
+        Self { is_inverted: true, ..self }
     }
 
     const fn or(self, aliases: &'static [&'static str]) -> Self {
@@ -46,7 +61,7 @@ impl Role {
 }
 
 const fn role(signal: &'static str, direction: Direction, need: Need, shape: Shape) -> Role {
-    Role { signal, aliases: &[], direction, need, shape }
+    Role { signal, own_name: None, is_inverted: false, aliases: &[], direction, need, shape }
 }
 
 pub(super) const AHB_LITE: &[Role] = &[
@@ -77,26 +92,38 @@ pub(super) const APB: &[Role] = &[
 ];
 
 pub(super) const WISHBONE: &[Role] = &[
-    role("Cyc", Input, Required, Bits(1)),
+    role("Cyc", Input, Expected, Bits(1)),
     role("Stb", Input, Required, Bits(1)),
-    role("Adr", Input, Required, Address).or(&["addr"]),
+    role("Adr", Input, Expected, Address).or(&["addr", "address"]),
     role("We", Input, Optional, Bits(1)),
     role("Sel", Input, Optional, Lanes),
-    role("DatW", Input, Optional, Data).or(&["dat", "data", "wdata", "datmosi"]),
+    role("DatW", Input, Optional, Data).or(&["dat", "data", "wdata", "wdat", "datmosi"]),
     role("Ack", Output, Required, Bits(1)),
     role("Err", Output, Optional, Bits(1)).or(&["error"]),
     role("Rty", Output, Optional, Bits(1)).or(&["retry"]),
     role("Stall", Output, Optional, Bits(1)),
-    role("DatR", Output, Required, Data).or(&["dat", "data", "rdata", "datmiso"]),
+    role("DatR", Output, Required, Data).or(&["dat", "data", "rdata", "rdat", "rdt", "datmiso"]),
+];
+
+pub(super) const OBI: &[Role] = &[
+    role("Stb", Input, Required, Bits(1)).named("req"),
+    role("Adr", Input, Required, Address).named("addr").or(&["add"]),
+    role("We", Input, Optional, Bits(1)),
+    role("Sel", Input, Optional, Lanes).named("be"),
+    role("DatW", Input, Optional, Data).named("wdata"),
+    role("Stall", Output, Required, Bits(1)).named("gnt").inverted(),
+    role("Ack", Output, Required, Bits(1)).named("rvalid"),
+    role("Err", Output, Optional, Bits(1)),
+    role("DatR", Output, Required, Data).named("rdata").or(&["rrdata"]),
 ];
 
 pub(super) const VALID_READY: &[Role] = &[
     role("Valid", Input, Required, Bits(1)),
-    role("Addr", Input, Required, Address),
+    role("Addr", Input, Required, Address).or(&["address", "adr"]),
     role("Wdata", Input, ToWrite, Data),
     role("Wstrb", Input, ToWrite, Lanes),
     role("Ready", Output, Required, Bits(1)),
-    role("Rdata", Output, Required, Data),
+    role("Rdata", Output, Required, Data).or(&["data", "rddata", "readdata"]),
 ];
 
 pub(super) const AXI4_LITE: &[Role] = &[
@@ -122,12 +149,12 @@ pub(super) const AXI4_LITE: &[Role] = &[
 /// What AXI4 adds to AXI4-Lite.
 pub(super) const AXI4_BURSTS: &[Role] = &[
     role("Arlen", Input, Required, Bits(8)),
-    role("Arsize", Input, Required, Bits(3)),
+    role("Arsize", Input, Optional, Bits(3)),
     role("Arburst", Input, Required, Bits(2)),
     role("Rid", Output, Optional, Bits(32)),
     role("Rlast", Output, Required, Bits(1)),
     role("Awlen", Input, ToWrite, Bits(8)),
-    role("Awsize", Input, ToWrite, Bits(3)),
+    role("Awsize", Input, Optional, Bits(3)),
     role("Awburst", Input, ToWrite, Bits(2)),
     role("Wlast", Input, Optional, Bits(1)),
     role("Bid", Output, Optional, Bits(32)),

@@ -47,7 +47,7 @@ fn the_usual_spellings_are_found() {
 fn a_wishbone_address_must_say_what_it_counts() {
     assert_eq!(
         bind(&[BusWiring::wishbone("wb_")], WISHBONE).unwrap_err(),
-        "bus `wb`: `wb_adr` may count bytes or words; add .byte_addresses() or .word_addresses()"
+        "bus `wb`: `wb_adr` may count bytes or words; say which its addresses count"
     );
     let declared = bind(&[BusWiring::wishbone("wb_")], &WISHBONE.replace(":29", ":31:2"));
     for (code, _) in [declared.unwrap(), bind(&[wishbone()], WISHBONE).unwrap()] {
@@ -60,7 +60,7 @@ fn what_does_not_fit_is_refused_by_name() {
     let refusal = |bus, more| bind(&[bus], &format!("{WISHBONE} {more}")).unwrap_err();
     assert_eq!(
         refusal(BusWiring::apb("wb_"), ""),
-        "bus `wb`: no input is named like `wb_psel`; name it with .port(\"psel\", ...). \
+        "bus `wb`: no input is named like `wb_psel`; name the port of psel. \
          The inputs are: wb_adr, wb_cyc, wb_stb"
     );
     for (bus, more, expected) in [
@@ -88,4 +88,18 @@ fn a_port_that_may_be_a_signal_under_another_name_gets_a_warning() {
         ["bus `wb`: `wb_fault` has its prefix, but is none of its signals"]
     );
     assert_eq!(bind(&[bus.port("ERR", "wb_fault")], &ports).unwrap().1, [""; 0]);
+}
+
+#[test]
+fn obi_is_pipelined_wishbone_whose_stall_is_the_inverse_of_the_grant() {
+    let ports = "<req_i <addr_i:31 <be_i:3 >gnt_o >rvalid_o >rdata_o:31";
+    let (code, _) = bind(&[BusWiring::obi("")], ports).unwrap();
+    for part in [
+        "Protocol::WishbonePipelined",
+        "Stall] = !Self::r#gnt_o(self)",
+        "Ack] = Self::r#rvalid_o(self)",
+        "Adr] >> 0) as u32",
+    ] {
+        assert!(code.contains(part), "{code}");
+    }
 }

@@ -1,18 +1,43 @@
-//! The keys of a part file, and the kinds of value that they take.
+//! The keys of a TOML file, and the kinds of value that they take.
+
+use std::path::Path;
 
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 use xspi_flash::{Frequency, Time};
 
 use crate::hex::{append_hex, without_radix};
+use crate::preset::parse_value;
 use crate::quantity::parse_size;
-use crate::{parse_frequency, parse_time, quote};
+use crate::{FileError, parse_frequency, parse_time, quote, read_text};
+
+const LARGEST_FILE: u64 = 1 << 20;
 
 /// What is wrong, and the offset into the text where it is.
-pub(super) type Refusal = (Option<usize>, String);
+pub type Refusal = (Option<usize>, String);
+
+pub fn text_of(path: &Path) -> Result<String, FileError> {
+    // Text pasted from a datasheet or a web page has no-break spaces, which TOML does not allow.
+    Ok(read_text(path, LARGEST_FILE)?.replace('\u{A0}', " "))
+}
+
+pub fn parse(text: &str) -> Result<DeTable<'_>, Refusal> {
+    DeTable::parse(text).map(Spanned::into_inner).map_err(|error| {
+        (error.span().map(|span| span.start), format!("this is not TOML: {}", error.message()))
+    })
+}
+
+/// The error of the file at `path`, which holds `text`.
+pub fn locate((offset, reason): Refusal, path: &Path, text: &str) -> FileError {
+    let error = FileError::new(path, reason);
+    match offset {
+        Some(offset) => error.at_offset(text, offset),
+        None => error,
+    }
+}
 
 /// One key with its value.
-pub(super) struct Entry<'a> {
+pub struct Entry<'a> {
     /// With the keys of enclosing tables, below `times` or `clock_limits`.
     pub key: String,
     pub offset: usize,
@@ -80,6 +105,25 @@ impl<'a> Entry<'a> {
         u32::try_from(size).map_err(|_| self.refuse(format!("no part has {size} bytes")))
     }
 
+    /// The value of a register field: a number, or text as `--set` takes it.
+    pub fn field_value(&self) -> Result<u32, Refusal> {
+        if let Some(text) = self.value.as_str() {
+            return parse_value(text).map_err(|reason| self.refuse(reason));
+        }
+        let number = integer(self.value).or(self.value.as_bool().map(u64::from));
+        let number = number.and_then(|number| u32::try_from(number).ok());
+        number.ok_or_else(|| self.refuse("expected a number such as 1, 0x3C or 0b10"))
+    }
+
+    /// Requires that a file's version is the one that this release reads.
+    pub fn check_format(&self, format: u64) -> Result<(), Refusal> {
+        Err(self.refuse(match integer(self.value) {
+            Some(given) if given == format => return Ok(()),
+            Some(other) => format!("the file has format {other}, and this release reads {format}"),
+            None => format!("expected a number without quotes, such as {format}"),
+        }))
+    }
+
     /// A list of numbers, or hexadecimal text.
     pub fn bytes(&self) -> Result<Vec<u8>, Refusal> {
         if let Some(items) = self.value.as_array() {
@@ -103,7 +147,7 @@ impl<'a> Entry<'a> {
     }
 }
 
-pub(super) fn integer(value: &DeValue) -> Option<u64> {
+pub fn integer(value: &DeValue) -> Option<u64> {
     let integer = value.as_integer()?;
     u64::from_str_radix(integer.as_str(), integer.radix()).ok()
 }
