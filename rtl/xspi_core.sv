@@ -69,6 +69,10 @@ module xspi_core
     input  from_phy_t phy_i
 );
 
+  // The channels that begin a request, behind u_idle.
+  typedef struct packed {logic ctl_aw, ctl_w, ctl_ar, mem_aw, mem_ar;} channels_t;
+
+  channels_t valid, ready;
   settings_t settings;
   op_t cmd_op, window_op, op;
   logic [31:0] tx_data, rx_data, word;
@@ -78,24 +82,24 @@ module xspi_core
   logic window_enable, window_valid, window_rx_ready, released, continuous, stop;
   logic seek, want, word_valid, word_failed, word_pop;
   logic read_error, write_error, read_idle, write_idle;
-  logic op_valid, op_ready, done, failed, engine_idle, parked;
+  logic op_valid, op_ready, done, failed, overflowed, engine_idle, parked;
   logic tx_valid, tx_pop, rx_valid, rx_ready;
 
   xspi_control u_control (
       .clk_i,
       .rst_ni,
-      .awvalid_i          (ctl_awvalid_i),
-      .awready_o          (ctl_awready_o),
+      .awvalid_i          (valid.ctl_aw),
+      .awready_o          (ready.ctl_aw),
       .awaddr_i           (ctl_awaddr_i[7:2]),
-      .wvalid_i           (ctl_wvalid_i),
-      .wready_o           (ctl_wready_o),
+      .wvalid_i           (valid.ctl_w),
+      .wready_o           (ready.ctl_w),
       .wdata_i            (ctl_wdata_i),
       .wstrb_i            (ctl_wstrb_i),
       .bvalid_o           (ctl_bvalid_o),
       .bready_i           (ctl_bready_i),
       .bresp_o            (ctl_bresp_o),
-      .arvalid_i          (ctl_arvalid_i),
-      .arready_o          (ctl_arready_o),
+      .arvalid_i          (valid.ctl_ar),
+      .arready_o          (ready.ctl_ar),
       .araddr_i           (ctl_araddr_i[7:2]),
       .rvalid_o           (ctl_rvalid_o),
       .rready_i           (ctl_rready_i),
@@ -117,6 +121,7 @@ module xspi_core
       .keep_o             (keep),
       .done_i             (done),
       .failed_i           (failed),
+      .overflowed_i       (overflowed),
       .engine_idle_i      (engine_idle),
       .tx_valid_o         (tx_valid),
       .tx_pop_i           (tx_pop),
@@ -133,8 +138,8 @@ module xspi_core
       .rst_ni,
       .error_o  (write_error),
       .idle_o   (write_idle),
-      .awvalid_i(mem_awvalid_i),
-      .awready_o(mem_awready_o),
+      .awvalid_i(valid.mem_aw),
+      .awready_o(ready.mem_aw),
       .awid_i   (mem_awid_i),
       .wvalid_i (mem_wvalid_i),
       .wready_o (mem_wready_o),
@@ -154,8 +159,8 @@ module xspi_core
       .size_log2_i(settings.window_control.size),
       .error_o    (read_error),
       .idle_o     (read_idle),
-      .arvalid_i  (mem_arvalid_i),
-      .arready_o  (mem_arready_o),
+      .arvalid_i  (valid.mem_ar),
+      .arready_o  (ready.mem_ar),
       .arid_i     (mem_arid_i),
       .araddr_i   (mem_araddr_i),
       .arlen_i    (mem_arlen_i),
@@ -232,46 +237,50 @@ module xspi_core
   ) u_engine (
       .clk_i,
       .rst_ni,
-      .timing_i  ({settings.chip1_timing, settings.chip0_timing}),
-      .capture_i ({settings.chip1_capture, settings.chip0_capture}),
-      .pins_i    (settings.pins),
-      .op_valid_i(op_valid),
-      .op_ready_o(op_ready),
-      .op_i      (op),
-      .stop_i    (stop),
-      .abort_i   (abort),
-      .keep_i    (keep),
-      .done_o    (done),
-      .failed_o  (failed),
-      .idle_o    (engine_idle),
-      .parked_o  (parked),
-      .tx_valid_i(tx_valid),
-      .tx_pop_o  (tx_pop),
-      .tx_data_i (tx_data),
-      .rx_valid_o(rx_valid),
-      .rx_ready_i(rx_ready),
-      .rx_data_o (rx_data),
+      .timing_i    ({settings.chip1_timing, settings.chip0_timing}),
+      .capture_i   ({settings.chip1_capture, settings.chip0_capture}),
+      .pins_i      (settings.pins),
+      .op_valid_i  (op_valid),
+      .op_ready_o  (op_ready),
+      .op_i        (op),
+      .stop_i      (stop),
+      .abort_i     (abort),
+      .keep_i      (keep),
+      .done_o      (done),
+      .failed_o    (failed),
+      .overflowed_o(overflowed),
+      .idle_o      (engine_idle),
+      .parked_o    (parked),
+      .tx_valid_i  (tx_valid),
+      .tx_pop_o    (tx_pop),
+      .tx_data_i   (tx_data),
+      .rx_valid_o  (rx_valid),
+      .rx_ready_i  (rx_ready),
+      .rx_data_o   (rx_data),
       .phy_o,
       .phy_i
   );
 
-  // These quiet cycles let the last clock and loopback strobe leave the PHY.
-  localparam int unsigned QuietCycles = 7 + extra_latency(PhyLatency);
-  localparam int unsigned QuietBits = $clog2(QuietCycles + 1);
-
-  logic [QuietBits-1:0] quiet_q;
   logic quiet, locked_out;
 
   assign locked_out = want && claim && released && !mem_rvalid_o;
   assign quiet = control_idle && (read_idle || locked_out) && write_idle &&
                  (engine_idle || parked || keep);
-  assign idle_o = quiet && quiet_q == QuietBits'(QuietCycles);
 
-  always_ff @(posedge clk_i or negedge rst_ni) begin
-    if (!rst_ni) quiet_q <= '0;
-    else if (!quiet) quiet_q <= '0;
-    else if (!idle_o) quiet_q <= quiet_q + 1'b1;
-  end
+  // The quiet cycles let the last clock and loopback strobe leave the PHY.
+  xspi_idle #(
+      .Channels   ($bits(channels_t)),
+      .QuietCycles(7 + extra_latency(PhyLatency))
+  ) u_idle (
+      .clk_i,
+      .rst_ni,
+      .quiet_i(quiet),
+      .idle_o,
+      .valid_i({ctl_awvalid_i, ctl_wvalid_i, ctl_arvalid_i, mem_awvalid_i, mem_arvalid_i}),
+      .ready_o({ctl_awready_o, ctl_wready_o, ctl_arready_o, mem_awready_o, mem_arready_o}),
+      .valid_o(valid),
+      .ready_i(ready)
+  );
 
   logic unused_inputs;
   assign unused_inputs = ^{ctl_awaddr_i[1:0], ctl_araddr_i[1:0], settings};

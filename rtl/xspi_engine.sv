@@ -1,7 +1,7 @@
 // Runs one operation at a time through the PHY, for either port.
 //
 // The flash clock pauses while write data is late or read data is not taken. done_o ends every
-// operation; failed_o comes with it when the strobe of a read was missing.
+// operation; failed_o comes with it when the strobe of a read was missing, or its samples overflowed.
 
 module xspi_engine
   import xspi_regs_pkg::*;
@@ -18,16 +18,17 @@ module xspi_engine
     input pins_t          pins_i,
 
     // Operations
-    input  logic op_valid_i,
+    input logic op_valid_i,
     output logic op_ready_o,
-    input  op_t  op_i,
-    input  logic stop_i,      // End a read early, once its data has begun
-    input  logic abort_i,     // End now, in any phase
-    input  logic keep_i,      // Leave chip select low between operations
+    input op_t op_i,
+    input logic stop_i,  // End a read early, once its data has begun
+    input logic abort_i,  // End now, in any phase
+    input logic keep_i,  // Leave chip select low between operations
     output logic done_o,
     output logic failed_o,
-    output logic idle_o,      // No operation, and chip select has been high for long enough
-    output logic parked_o,    // A read is waiting for its data to be taken, with nothing in flight
+    output logic overflowed_o,  // The cause of failed_o
+    output logic idle_o,  // No operation, and chip select has been high for long enough
+    output logic parked_o,  // A read is waiting for its data to be taken, with nothing in flight
 
     // Data
     input  logic        tx_valid_i,
@@ -48,6 +49,7 @@ module xspi_engine
   logic [15:0] missing;
   logic select, unit_valid, unit_ready, drained, deselected, sampled, sampling, clock_end;
   logic reading, awaited, settled, starved, sample_valid, sample_pop, rx_done, stalled, stall_q;
+  logic crowded;
 
   assign frame = '{
           div: op.format.div,
@@ -66,7 +68,8 @@ module xspi_engine
       };
   assign sample_valid = phy_i.valid && sampled;
   assign idle_o = op_ready_o && deselected;
-  assign parked_o = stall_q && stalled && !sampling;
+  assign parked_o = stall_q && stalled && !sampling && !crowded;
+  assign overflowed_o = phy_i.overflow;
 
   // The capture FIFO takes up the samples that this delay lets through.
   always_ff @(posedge clk_i or negedge rst_ni) begin
@@ -88,6 +91,7 @@ module xspi_engine
       .op_o        (op),
       .stop_i,
       .abort_i,
+      .keep_i,
       .done_o,
       .failed_o,
       .tx_valid_i,
@@ -103,7 +107,7 @@ module xspi_engine
       .rx_done_i   (rx_done),
       .rx_missing_i(missing),
       .rx_settled_i(settled),
-      .rx_starved_i(starved),
+      .rx_failed_i (starved || phy_i.overflow),
       .rx_awaited_o(awaited)
   );
 
@@ -159,11 +163,13 @@ module xspi_engine
       .sampling_i (sampling),
       .clock_end_i(clock_end),
       .sample_i   (sample_valid || stalled),
+      .pop_i      (sample_pop),
+      .crowded_o  (crowded),
       .settled_o  (settled),
       .starved_o  (starved)
   );
 
   logic unused_op;
-  assign unused_op = ^{op, phy_i.overflow};
+  assign unused_op = ^op;
 
 endmodule

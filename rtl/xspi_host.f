@@ -18,8 +18,10 @@ xspi_engine.sv
 xspi_fifo.sv
 xspi_host.sv
 xspi_hyperbus.sv
+xspi_idle.sv
 xspi_irq.sv
 xspi_packer.sv
+xspi_page_stall.sv
 xspi_read_watch.sv
 xspi_regs.sv
 xspi_sequencer.sv

@@ -24,7 +24,7 @@ module xspi_hyperbus
       op_o.code.opcode = {!op_i.write, MemorySpace, !op_i.wrapped, op_i.addr[31:19]};
       op_o.addr = {op_i.addr[18:3], 13'd0, op_i.addr[2:0]};
       // The third command/address clock is the first of the latency. Writes have none.
-      op_o.code.dummy = op_i.write ? 8'd0 : op_i.code.dummy - 8'd1;
+      op_o.code.dummy = op_i.write || op_i.code.dummy == '0 ? 8'd0 : op_i.code.dummy - 8'd1;
     end
   end
 

@@ -12,6 +12,7 @@ module xspi_irq
     input logic done_i,
     input logic poll_timeout_i,
     input logic strobe_timeout_i,
+    input logic capture_overflow_i,
     input logic window_error_i,
 
     // Levels
@@ -32,6 +33,7 @@ module xspi_irq
     if (done_i) status_d.done = 1'b1;
     if (poll_timeout_i) status_d.poll_timeout = 1'b1;
     if (strobe_timeout_i) status_d.strobe_timeout = 1'b1;
+    if (capture_overflow_i) status_d.capture_overflow = 1'b1;
     if (window_error_i) status_d.window_error = 1'b1;
     status_d.tx_low  = tx_level_i <= watermark_i.tx;
     status_d.rx_high = rx_level_i >= watermark_i.rx;

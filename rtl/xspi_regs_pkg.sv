@@ -52,6 +52,7 @@ package xspi_regs_pkg;
   } status_t;
 
   typedef struct packed {
+    logic capture_overflow;
     logic rx_high;
     logic tx_low;
     logic window_error;

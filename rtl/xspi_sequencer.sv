@@ -1,8 +1,9 @@
 // Walks an operation through its phases, and hands the shifter one unit at a time.
 //
 // Empty phases are skipped. A write waits for its data. A read keeps the chip selected until the
-// last byte has been captured; if strobe stalls leave a HyperBus read short, the missing words are
-// clocked again. done_o ends every operation, with failed_o if the strobe never came.
+// last byte has been captured. A HyperBus read gets the clocks of the stall that HyperFlash makes at
+// a page; if other stalls leave it short, the missing words are clocked again. done_o ends every
+// operation, with failed_o if the read path gave up.
 
 `include "xspi_assert.svh"
 
@@ -19,6 +20,7 @@ module xspi_sequencer
     output op_t  op_o,        // The one under way
     input  logic stop_i,      // End a read early, once its data has begun
     input  logic abort_i,     // End now, in any phase
+    input  logic keep_i,      // The operation continues the frame of the one before
     output logic done_o,
     output logic failed_o,
 
@@ -40,7 +42,7 @@ module xspi_sequencer
     input  logic        rx_done_i,
     input  logic [15:0] rx_missing_i,
     input  logic        rx_settled_i,
-    input  logic        rx_starved_i,
+    input  logic        rx_failed_i,
     output logic        rx_awaited_o
 );
 
@@ -59,11 +61,13 @@ module xspi_sequencer
   op_t op_q;
   logic [1:0] index_d, index_q;  // The header's bytes count down, the data's up
   logic [15:0] left_d, left_q;
+  logic [7:0] tail_d, tail_q;  // The clocks of a HyperBus read's last word, with the stall's
   logic reads_d, reads_q;
 
   state_e after_command, after_address, after_mode, after_dummy, first;
   width_t data_width;
   logic [3:0][7:0] source;
+  logic [7:0] page_stall;
   logic start, step, pair, last, odd_end, may_sample, complete;
 
   // The phase that follows each one. On the first cycle the operation is not yet in op_q.
@@ -79,6 +83,11 @@ module xspi_sequencer
     after_command = op_q.format.addr_bytes != '0 ? Address : after_address;
     first         = op_i.format.cmd_bytes == '0 && op_i.format.addr_bytes != '0 ? Address : Command;
   end
+
+  xspi_page_stall u_page_stall (
+      .op_i    (op_q),
+      .clocks_o(page_stall)
+  );
 
   // The strobes of a read that was stopped must die away before the next one is captured.
   assign may_sample = sampled_i || rx_settled_i;
@@ -136,10 +145,11 @@ module xspi_sequencer
 
     unit_o.clocks = 8'd8 >> (3'(unit_o.width.lanes) + 3'(unit_o.width.ddr));
     if (unit_o.width == OctalDdr) unit_o.clocks = 8'd1;
+    if (state_q == Read && last && op_q.format.hyper) unit_o.clocks = tail_q;
     if (state_q == Dummy) unit_o.clocks = op_q.code.dummy;
   end
 
-  assign failed_o = reading_o && rx_starved_i;
+  assign failed_o = reading_o && rx_failed_i;
   assign complete = reads_q ? rx_done_i : state_q == Drain && drained_i;
   assign done_o   = select_o && (complete || abort_i || failed_o || (stop_i && sampled_i));
 
@@ -147,6 +157,7 @@ module xspi_sequencer
     state_d  = state_q;
     index_d  = index_q;
     left_d   = left_q;
+    tail_d   = tail_q;
     reads_d  = reads_q;
     tx_pop_o = 1'b0;
 
@@ -158,6 +169,7 @@ module xspi_sequencer
         reads_d = 1'b0;
       end
       Command: begin
+        tail_d = page_stall + 8'd1;
         if (step) index_d = 2'd0;
         if (!unit_valid_o || (step && (pair || !index_q[0]))) begin
           state_d = after_command;
@@ -186,6 +198,7 @@ module xspi_sequencer
       end
       default: begin
         left_d = rx_missing_i;
+        tail_d = 8'd1;
         if (rx_awaited_o && rx_settled_i && op_q.format.hyper) state_d = Read;
       end
     endcase
@@ -205,12 +218,14 @@ module xspi_sequencer
       state_q <= state_d;
       reads_q <= reads_d;
       if (start) op_q <= op_i;
+      if (keep_i) op_q.format.chip <= op_q.format.chip;
     end
   end
 
   always_ff @(posedge clk_i) begin
     index_q <= index_d;
     left_q  <= left_d;
+    tail_q  <= tail_d;
   end
 
   assign op_ready_o   = state_q == Idle;

@@ -22,7 +22,7 @@ module xspi_settings
 );
 
   localparam settings_t Reset = '{
-    irq_enable: 6'h0,
+    irq_enable: 7'h0,
     watermark: 16'h100,
     pins: 4'hF,
     chip0_timing: 29'h10F0F01,
@@ -49,7 +49,7 @@ module xspi_settings
     end else if (write_i) begin
       unique case (write_addr_i)
         RegIrqEnable: begin
-          if (strobe_i[0]) settings_o.irq_enable[5:0] <= data_i[5:0];
+          if (strobe_i[0]) settings_o.irq_enable[6:0] <= data_i[6:0];
         end
         RegWatermark: begin
           if (strobe_i[0]) settings_o.watermark[7:0] <= data_i[7:0];

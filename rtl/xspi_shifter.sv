@@ -94,6 +94,7 @@ module xspi_shifter
     unique case (state_q)
       Deselected: begin
         ending_d = 1'b0;
+        if (timed_out) frame_d.bare = 1'b0;
         if (timed_out && !idle_o) begin
           // The clock moves to its idle level with a whole gap on either side.
           timer_d = next_timing.high;
@@ -217,7 +218,7 @@ module xspi_shifter
     if (sampling_o) pads_o.loop = unit_q.width.ddr ? ~second : second;
 
     for (int half = 0; half < 2; half++) begin
-      pads_o.dq[half] = beats[unit_q.width.ddr&&second[half]];
+      pads_o.dq[half] = beats[unit_q.width.ddr&&(second[half]||!active)];
       if (narrow_q) pads_o.dq[half][3:2] = {pins_i.hold_n, pins_i.wp_n};
     end
     if (narrow_q) pads_o.dq_oe[3:2] = {2{pins_i.drive_io23}};

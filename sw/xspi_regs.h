@@ -216,6 +216,13 @@
 #define XSPI_IRQ_RX_HIGH_MAX XSPI_U(0x1)
 #define XSPI_IRQ_RX_HIGH XSPI_IRQ_RX_HIGH_MASK
 
+/* A read of either port was given up, because more samples were on their way than the
+ * capture FIFO holds. */
+#define XSPI_IRQ_CAPTURE_OVERFLOW_SHIFT 6
+#define XSPI_IRQ_CAPTURE_OVERFLOW_MASK XSPI_U(0x00000040)
+#define XSPI_IRQ_CAPTURE_OVERFLOW_MAX XSPI_U(0x1)
+#define XSPI_IRQ_CAPTURE_OVERFLOW XSPI_IRQ_CAPTURE_OVERFLOW_MASK
+
 /* ---- The fields of WATERMARK ---- */
 
 /* The level of TX_LOW. */
@@ -413,7 +420,7 @@
 #define XSPI_CODE_MODE(value) (((value) & XSPI_CODE_MODE_MAX) << XSPI_CODE_MODE_SHIFT)
 #define XSPI_CODE_MODE_GET(word) (((word) & XSPI_CODE_MODE_MASK) >> XSPI_CODE_MODE_SHIFT)
 
-/* The clocks between mode byte and data. On HyperBus, the latency count, from 1. */
+/* The clocks between mode byte and data. On HyperBus, the latency count; 0 counts as 1. */
 #define XSPI_CODE_DUMMY_SHIFT 24
 #define XSPI_CODE_DUMMY_MASK XSPI_U(0xFF000000)
 #define XSPI_CODE_DUMMY_MAX XSPI_U(0xFF)
@@ -466,7 +473,7 @@
 #define XSPI_START_BARE XSPI_START_BARE_MASK
 
 /* Leaves chip select low, so that the next command continues the frame with the same DIV
- * and CHIP. It implies LOCK. */
+ * and CHIP, whatever its own are. It implies LOCK. */
 #define XSPI_START_KEEP_SHIFT 22
 #define XSPI_START_KEEP_MASK XSPI_U(0x00400000)
 #define XSPI_START_KEEP_MAX XSPI_U(0x1)

@@ -5,6 +5,7 @@ use xspi_flash::{Part, Protocol};
 use xspi_regress::{Point, Run};
 
 use crate::driver::{self, Flash, Mode};
+use crate::regs::{Field, start};
 use crate::{Bench, Host};
 
 const COMMANDS: &str = "flash_commands";
@@ -14,10 +15,23 @@ const BURSTS: &str = "bursts";
 pub const BOUNDARIES: &str = "boundaries";
 pub const STATES: &str = "states";
 pub const ERRORS: &str = "errors";
+pub const REGISTERS: &str = "registers";
 
 pub const COMMAND_PORT: &str = "control port";
 pub const WINDOW: &str = "window";
 pub const CONTINUOUS: &str = "window, continuous";
+
+/// The flags of `CMD_START`.
+pub const START_FLAGS: [(&str, Field); 8] = [
+    ("WRITE", start::WRITE),
+    ("POLL", start::POLL),
+    ("PREFIX", start::PREFIX),
+    ("LOCK", start::LOCK),
+    ("WRAPPED", start::WRAPPED),
+    ("BARE", start::BARE),
+    ("KEEP", start::KEEP),
+    ("DUPLEX", start::DUPLEX),
+];
 
 const PROTOCOLS: [Protocol; 8] = {
     use Protocol::*;
@@ -78,16 +92,17 @@ pub fn points() -> Vec<Point> {
             ERRORS,
             "Each error that the controller or a flash can report is provoked. It must be reported, \
              change nothing else, and leave both ports working.",
-            &["refusals", "window_errors", "missing_strobe", "failed_operations", "abort", "poll_busy"],
+            &["refusals", "window_errors", "missing_strobe", "capture_overflow", "failed_operations", "abort", "poll_busy"],
         )
         .bins(error_bins),
         point(
-            "registers",
+            REGISTERS,
             "Registers are read after both resets and written a byte at a time; FIFOs are filled and \
              emptied against the watermarks; polls and kept frames run. Values, the interrupt and the \
-             frames on the wires are checked.",
-            &["registers", "interrupts", "fifo_pause", "soft_reset", "poll_*", "kept_frames"],
-        ),
+             frames on the wires are checked. Random values, legal or not, go into every register.",
+            &["registers", "interrupts", "fifo_pause", "soft_reset", "poll_*", "kept_*", "register_random", "socket_random", "clock_gating"],
+        )
+        .bins(|_| flag_bins(!0, true)),
         point(
             "sharing",
             "Both ports and both chips are used at once. Neither port may starve, and no read may \
@@ -102,7 +117,7 @@ pub fn points() -> Vec<Point> {
         point(
             "speed",
             "Long and short reads are timed in simulated time, against what the wires need.",
-            &["throughput", "latency"],
+            &["throughput", "latency", "page_stall"],
         ),
     ]
 }
@@ -248,6 +263,17 @@ pub fn sample_program(bench: &Bench, address: u32, length: u32) {
     edges.iter().filter(|edge| edge.1).for_each(|edge| bench.cover(BOUNDARIES, edge.0));
 }
 
+/// The bins that a value of `CMD_START` hits: each pair of its flags, and each in a `kept` frame.
+pub fn flag_bins(flags: u32, kept: bool) -> Vec<String> {
+    let set: Vec<_> = START_FLAGS.iter().filter(|it| it.1.is_set(flags)).map(|it| it.0).collect();
+    let mut bins = Vec::new();
+    for (index, flag) in set.iter().enumerate() {
+        bins.extend(set[index + 1..].iter().map(|other| format!("{flag} with {other}")));
+        bins.extend(kept.then(|| format!("{flag} in a kept frame")));
+    }
+    bins
+}
+
 pub fn fault_bin(fault: usize, activity: &str) -> String {
     format!("{} during {activity}", FAULTS[fault])
 }
@@ -282,6 +308,10 @@ fn error_bins(part: &Part) -> Vec<String> {
     ];
     let has_strobe = driver::modes(part).iter().any(|mode| mode.strobe);
     let has_flags = driver::dialect(part).is_ok_and(|dialect| dialect.sees_failures());
-    let others = [has_strobe.then_some("missing strobe"), has_flags.then_some("failed operation")];
+    let others = [
+        has_strobe.then_some("missing strobe"),
+        has_strobe.then_some("capture overflow"),
+        has_flags.then_some("failed operation"),
+    ];
     owned(always.into_iter().chain(others.into_iter().flatten()))
 }

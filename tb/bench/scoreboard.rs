@@ -7,6 +7,7 @@ use xspi_flash::{Address, Rule, Violation};
 use super::Bench;
 use crate::driver::Mode;
 use crate::plan;
+use crate::regs::{self, irq};
 
 /// A burst that has not been checked yet.
 pub(super) struct Posted {
@@ -106,7 +107,12 @@ impl Bench {
         let Posted { ticket, before } = self.posted.remove(0);
         let done = self.host.collect(ticket)?;
         if done.response != Response::Okay {
+            let events = self.host.read(regs::IRQ_STATUS)?;
             let (rule, cause) = match done.response {
+                Response::SlvErr if irq::CAPTURE_OVERFLOW.is_set(events) => (
+                    Rule::DataMismatch,
+                    ", since the capture FIFO overflowed: the round trip is too long",
+                ),
                 Response::SlvErr => (Rule::Timeout, ", as when the flash's strobe does not come"),
                 _ => (Rule::Expect, ""),
             };

@@ -169,6 +169,11 @@ impl Dialect {
         self.is_hyper() || self.error_flags.is_some()
     }
 
+    /// Whether continuous read must be enabled again each time that the part has left it.
+    pub fn forgets_continuous(&self) -> bool {
+        !self.enable_continuous.is_empty()
+    }
+
     pub fn is_hyper(&self) -> bool {
         self.kind == Kind::HyperFlash
     }

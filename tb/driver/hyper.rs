@@ -49,6 +49,18 @@ impl Flash {
         self.put(host, 0, CONFIGURATION | u16::from(mode.setting) << 4)
     }
 
+    /// Sets the bytes of a wrapped burst, 16, 32 or 64, until the next change of mode.
+    pub(crate) fn set_hyper_wrap(&self, host: &mut Host, bytes: u32) -> Result<()> {
+        // Table 18.
+        let length = match bytes {
+            16 => 0b10,
+            64 => 0b01,
+            _ => 0b11,
+        };
+        self.put_unlocked(host, COMMAND, 0x38)?;
+        self.put(host, 0, CONFIGURATION & !0b11 | length | u16::from(self.mode.setting) << 4)
+    }
+
     pub(super) fn program_hyper(&self, host: &mut Host, address: u32, bytes: &[u8]) -> Result<()> {
         let first = address / 2;
         if self.programs.is_multiple_of(2) {

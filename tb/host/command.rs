@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 use xspi_flash::{Rule, Time, Violation};
 
-use super::{Data, Frame, Host, SINGLE};
+use super::{CommandWords, Data, Frame, Host, SINGLE};
 use crate::regs::{self, control, irq, poll_match, poll_prefix, poll_time, start, status};
 
 const FIFO_WORDS: usize = 16;
@@ -43,22 +43,38 @@ pub struct Polled {
 #[non_exhaustive]
 pub struct NoStrobe;
 
+/// The context of the `data-mismatch` of a read that the controller gave up with
+/// `CAPTURE_OVERFLOW`. The controller is ready for the next command.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error("the way from the flash clock to the captured sample is too long")]
+#[non_exhaustive]
+pub struct CaptureOverflow;
+
 /// Commands.
 impl Host {
     /// Sends a frame, and gives the bytes that it read.
     ///
     /// An SPI frame may have any length. A HyperBus frame has at most 32,767 words.
     pub fn send(&mut self, frame: &Frame) -> Result<Vec<u8>> {
+        if frame.length() <= start::LENGTH.max() as usize {
+            return self.send_words(frame.words(), frame);
+        }
+        ensure!(!frame.is_hyper(), "a HyperBus burst has at most 32,767 words");
         self.wires.expect(frame, None);
         let mut read = Vec::with_capacity(frame.read_length());
-        if frame.length() <= start::LENGTH.max() as usize {
-            self.execute(frame, &mut read)?;
-        } else {
-            ensure!(!frame.is_hyper(), "a HyperBus burst has at most 32,767 words");
-            for offset in (0..frame.length()).step_by(LONGEST) {
-                self.execute(&piece(frame, offset), &mut read)?;
-            }
+        for offset in (0..frame.length()).step_by(LONGEST) {
+            let piece = piece(frame, offset);
+            self.execute(piece.words(), &piece, &mut read)?;
         }
+        self.close_frame(&read);
+        Ok(read)
+    }
+
+    /// Runs the command of these `words`, which must put `frame` on the wires.
+    pub(crate) fn send_words(&mut self, words: CommandWords, frame: &Frame) -> Result<Vec<u8>> {
+        self.wires.expect(frame, None);
+        let mut read = Vec::with_capacity(frame.read_length());
+        self.execute(words, frame, &mut read)?;
         self.close_frame(&read);
         Ok(read)
     }
@@ -66,6 +82,11 @@ impl Host {
     /// Repeats a read of one or two bytes in hardware, for at most `longest`.
     pub fn poll(&mut self, frame: &Frame, poll: Poll, longest: Time) -> Result<Polled> {
         self.start_poll(frame, poll)?;
+        self.finish_poll(frame, longest)
+    }
+
+    /// Waits for the end of a poll that has been started.
+    pub(crate) fn finish_poll(&mut self, frame: &Frame, longest: Time) -> Result<Polled> {
         let end = self.now() + longest;
         while !self.sim.dut().irq_o() && self.now() < end {
             self.tick()?;
@@ -78,6 +99,18 @@ impl Host {
 
     /// Starts a hardware poll, and leaves it running.
     pub(crate) fn start_poll(&mut self, frame: &Frame, poll: Poll) -> Result<()> {
+        let mut words = frame.words();
+        words.start |= start::POLL.mask() | start::PREFIX.of(poll.prefix.is_some());
+        self.start_poll_words(words, frame, poll)
+    }
+
+    /// The same with `words`, which must put `frame` on the wires for each read.
+    pub(crate) fn start_poll_words(
+        &mut self,
+        words: CommandWords,
+        frame: &Frame,
+        poll: Poll,
+    ) -> Result<()> {
         let Poll { value, mask, interval, limit, prefix } = poll;
         self.update(regs::POLL_MATCH, poll_match::VALUE.of(value) | poll_match::MASK.of(mask))?;
         self.update(
@@ -92,17 +125,21 @@ impl Host {
         }
         self.update(regs::IRQ_ENABLE, irq::DONE.mask())?;
         self.wires.expect(frame, Some(poll));
-        self.describe(frame)?;
-        let flags = start::POLL.mask() | start::PREFIX.of(prefix.is_some());
-        self.write(regs::CMD_START, frame.start() | flags)
+        self.describe(words, frame)?;
+        self.write(regs::CMD_START, words.start)
     }
 
     /// Starts a frame, and leaves its FIFOs and interrupts to the caller, who ends with
     /// [`close_frame`](Self::close_frame) or [`abort`](Self::abort).
     pub(crate) fn start_frame(&mut self, frame: &Frame) -> Result<()> {
+        self.start_words(frame.words(), frame)
+    }
+
+    /// The same with `words`, which must put `frame` on the wires.
+    pub(crate) fn start_words(&mut self, words: CommandWords, frame: &Frame) -> Result<()> {
         self.wires.expect(frame, None);
-        self.describe(frame)?;
-        self.write(regs::CMD_START, frame.start())
+        self.describe(words, frame)?;
+        self.write(regs::CMD_START, words.start)
     }
 
     /// Checks that the frame just ended was on the wires, and that it carried the bytes `read`.
@@ -137,24 +174,21 @@ impl Host {
         self.write(regs::CONTROL, control::UNLOCK.mask())
     }
 
-    fn describe(&mut self, frame: &Frame) -> Result<()> {
+    fn describe(&mut self, words: CommandWords, frame: &Frame) -> Result<()> {
         self.prepare_clocks(frame);
-        self.update(regs::CMD_FORMAT, frame.format())?;
-        self.update(regs::CMD_CODE, frame.code())?;
-        if frame.address_bytes > 0 || frame.is_hyper() {
-            self.update(regs::CMD_ADDR, frame.address)?;
-        }
-        Ok(())
+        self.update(regs::CMD_FORMAT, words.format)?;
+        self.update(regs::CMD_CODE, words.code)?;
+        words.address.map_or(Ok(()), |address| self.update(regs::CMD_ADDR, address))
     }
 
     /// Runs one command, feeding and emptying the FIFOs as their levels allow.
-    fn execute(&mut self, frame: &Frame, read: &mut Vec<u8>) -> Result<()> {
+    fn execute(&mut self, command: CommandWords, frame: &Frame, read: &mut Vec<u8>) -> Result<()> {
         let mut words = frame.written().chunks(4);
         let end = read.len() + frame.read_length();
         self.update(regs::IRQ_ENABLE, irq::DONE.mask())?;
-        self.describe(frame)?;
+        self.describe(command, frame)?;
         self.push(&mut words, FIFO_WORDS)?;
-        self.write(regs::CMD_START, frame.start())?;
+        self.write(regs::CMD_START, command.start)?;
         self.schedule_power_cut()?;
 
         let mut watchdog = self.sim.watchdog(self.patience());
@@ -227,6 +261,13 @@ impl Host {
             let message = format!("waited in vain for {strobe} during {frame}");
             let violation = self.fatal(Violation::new(self.now(), Rule::Timeout, message));
             return Err(anyhow::Error::new(violation).context(NoStrobe));
+        }
+        if irq::CAPTURE_OVERFLOW.is_set(events) {
+            self.wires.forget_command();
+            self.abort()?;
+            let message = format!("the capture FIFO overflowed during {frame}");
+            let violation = self.fatal(Violation::new(self.now(), Rule::DataMismatch, message));
+            return Err(anyhow::Error::new(violation).context(CaptureOverflow));
         }
         Ok(events)
     }

@@ -83,6 +83,16 @@ pub struct Frame {
     pub keep: bool,
 }
 
+/// What software writes to start a command.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct CommandWords {
+    pub format: u32,
+    pub code: u32,
+    /// `CMD_ADDR` is left as it is for a frame with no address.
+    pub address: Option<u32>,
+    pub start: u32,
+}
+
 impl Frame {
     /// An SPI frame with this opcode and nothing more, on chip 0 at the core clock.
     pub fn spi(widths: [Width; 3], opcode: &[u8]) -> Self {
@@ -189,7 +199,7 @@ impl Frame {
         let data = clocks(self.length(), self.widths[2]);
         match (self.framing, &self.data) {
             (Framing::Hyper { .. }, Data::Write(_)) => 3 + data,
-            (Framing::Hyper { .. }, _) => 2 + u64::from(self.dummy) + data,
+            (Framing::Hyper { .. }, _) => 2 + u64::from(self.dummy.max(1)) + data,
             _ => {
                 clocks(self.opcode.len(), self.widths[0])
                     + clocks(self.address_bytes.into(), self.widths[1])
@@ -228,8 +238,13 @@ impl Frame {
         code::OPCODE.of(opcode) | code::MODE.of(mode.unwrap_or(0)) | code::DUMMY.of(self.dummy)
     }
 
-    /// The value of `CMD_START`, for a frame of at most 65,535 data bytes.
-    pub(crate) fn start(&self) -> u32 {
+    /// The command that sends it, for a frame of at most 65,535 data bytes.
+    pub(crate) fn words(&self) -> CommandWords {
+        let address = (self.address_bytes > 0 || self.is_hyper()).then_some(self.address);
+        CommandWords { format: self.format(), code: self.code(), address, start: self.start() }
+    }
+
+    fn start(&self) -> u32 {
         start::LENGTH.of(self.length() as u32)
             | start::WRITE.of(matches!(self.data, Data::Write(_) | Data::Exchange(_)))
             | start::DUPLEX.of(matches!(self.data, Data::Exchange(_)))

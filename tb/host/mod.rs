@@ -27,12 +27,13 @@ use xspi_flash::{
 use xspi_kernel::{Board, PinRecord, Sim};
 use xspi_regress::Run;
 
-pub use command::{NoStrobe, Poll, Polled};
+pub use command::{CaptureOverflow, NoStrobe, Poll, Polled};
 pub use frame::{Data, Frame, Framing, OCTAL_DDR, SINGLE, parse_widths};
 pub use rtl::XspiHost;
 pub use window::Window;
 pub use wire_check::Scrutiny;
 
+pub(crate) use frame::CommandWords;
 pub(crate) use pin_check::wire_order;
 use ports::Ports;
 use power::PowerCut;
@@ -124,14 +125,15 @@ impl Host {
     }
 
     /// The same with the result of [`Options::devices`], to which the caller has done something.
+    /// With no device the board has empty sockets.
     pub(crate) fn with_devices(
         run: &Run,
         options: &Options,
         mut devices: Vec<Device>,
     ) -> Result<Self> {
-        anyhow::ensure!(matches!(devices.len(), 1 | 2), "the controller takes one or two flashes");
-        for segment in run.image() {
-            devices[0].load(segment.address, &segment.bytes)?;
+        anyhow::ensure!(devices.len() <= 2, "the controller takes at most two flashes");
+        if let Some(first) = devices.first_mut() {
+            run.image().iter().try_for_each(|it| first.load(it.address, &it.bytes))?;
         }
         let mut seeds = run.rng("host");
         let board = Board::new(seeds.random()).flight(options.flight).pull_ups(options.pull_ups);
@@ -188,6 +190,12 @@ impl Host {
         self.corner
     }
 
+    /// Changes the board's flight time, between transfers. Each chip must then be tuned again.
+    pub(crate) fn set_flight(&mut self, flight: Time) {
+        self.flight = flight;
+        self.sim.set_flight(flight);
+    }
+
     /// Sets how the masters of the control port and of the window hold back.
     pub fn set_stalls(&mut self, control: Stalls, window: Stalls) {
         self.ports.control.set_stalls(control);
@@ -198,6 +206,14 @@ impl Host {
     /// setting. It starts as [`Scrutiny::Decoded`].
     pub fn set_scrutiny(&mut self, scrutiny: Scrutiny) -> Scrutiny {
         std::mem::replace(&mut self.wires.scrutiny, scrutiny)
+    }
+
+    /// Waits for `idle_o`, and stops the controller's clocks. The masters go on, and the clocks come
+    /// back `delay` of their cycles after `idle_o` has fallen, as from a PLL that must lock first.
+    pub(crate) fn gate_clocks(&mut self, delay: u32) -> Result<()> {
+        self.until(|_| "idle_o", |host| host.sim.dut().idle_o().then_some(()))?;
+        self.ports.gate_clocks(delay);
+        Ok(())
     }
 
     /// Makes whatever is under way at `time` fail with [`Interrupted`], as if the processor had been
@@ -294,7 +310,7 @@ impl Host {
         let end = self.now() + duration;
         let (mut watchdog, mut bursts) = (self.sim.watchdog(self.patience()), usize::MAX);
         while self.now() < end {
-            if self.ports.is_waiting(self.sim.dut()) && self.sim.dut().idle_o() {
+            if self.ports.is_waiting() && self.sim.dut().idle_o() {
                 self.sim.skip(end.min(self.interrupt).max(self.now()) - self.now())?;
                 self.after_time_passed()?;
                 continue;

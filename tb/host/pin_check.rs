@@ -127,7 +127,10 @@ impl<'a> Cursor<'a> {
         let dummy = u64::from(frame.dummy);
         match frame.framing {
             Framing::Bare(levels) => {
-                match self.steady(dummy).find(|&(_, dq, enables)| (dq, enables) != (levels, 0xFF)) {
+                match self
+                    .steady(frame.clocks())
+                    .find(|&(_, dq, enables)| (dq, enables) != (levels, 0xFF))
+                {
                     Some((edge, dq, 0xFF)) => Err(format!(
                         "bare clock {}: the request has {levels:02X}h, but the pins have {dq:02X}h",
                         edge / 2

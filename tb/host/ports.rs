@@ -5,7 +5,7 @@ use xspi_axi::{
     BusWidth, LiteCompletion, LiteMaster, LiteMonitor, Master, Monitor, Response, Ticket,
 };
 use xspi_flash::{Rule, Violation};
-use xspi_kernel::Sim;
+use xspi_kernel::{Model, Sim};
 
 use super::{Host, XspiHost};
 use crate::regs::Register;
@@ -17,6 +17,8 @@ pub(super) struct Ports {
     window_monitor: Monitor,
     /// Whether each master had a request at the last tick.
     was_busy: [bool; 2],
+    /// While the controller's clocks are gated, the masters' cycles from a wake-up to their return.
+    wake_delay: Option<u32>,
 }
 
 impl Ports {
@@ -27,6 +29,7 @@ impl Ports {
             control_monitor: LiteMonitor::new("control port"),
             window_monitor: Monitor::new("window", BusWidth::Bits32),
             was_busy: [true; 2],
+            wake_delay: None,
         }
     }
 
@@ -38,14 +41,18 @@ impl Ports {
         let was_busy = std::mem::replace(&mut self.was_busy, busy);
         let (control_busy, window_busy) = (busy[0] | was_busy[0], busy[1] | was_busy[1]);
         let (mut control, mut window) = (None, None);
-        sim.cycle(|dut| {
+        let mut sample = |dut: &XspiHost| {
             if control_busy || dut.ctl_bvalid_o() || dut.ctl_rvalid_o() {
                 control = Some(dut.control_port());
             }
             if window_busy || dut.mem_bvalid_o() || dut.mem_rvalid_o() {
                 window = Some(dut.window_port());
             }
-        })?;
+        };
+        match self.wake_delay {
+            None => sim.cycle(sample)?,
+            Some(delay) => sample(self.pass_gated_cycle(sim, delay)?),
+        }
         if let Some(sampled) = &control {
             self.control_monitor.tick(sim.now(), &self.control.signals(), sampled);
             if self.control.tick(sampled) {
@@ -59,6 +66,26 @@ impl Ports {
             }
         }
         Ok(control.is_some() || window.is_some())
+    }
+
+    pub fn gate_clocks(&mut self, wake_delay: u32) {
+        self.wake_delay = Some(wake_delay);
+    }
+
+    /// Lets one of the masters' cycles pass with no clock edge at the controller.
+    #[cold]
+    fn pass_gated_cycle<'a>(
+        &mut self,
+        sim: &'a mut Sim<XspiHost>,
+        delay: u32,
+    ) -> Result<&'a XspiHost, Violation> {
+        sim.skip(sim.period())?;
+        let now = sim.now();
+        sim.dut_mut().eval(now).map_err(|text| Violation::new(now, Rule::RtlAssertion, text))?;
+        if !sim.dut().idle_o() {
+            self.wake_delay = delay.checked_sub(1);
+        }
+        Ok(sim.dut())
     }
 
     /// Runs one clock in reset, which drops every request.
@@ -79,8 +106,8 @@ impl Ports {
     }
 
     /// Whether neither master has a request that the controller would take now.
-    pub fn is_waiting(&self, dut: &XspiHost) -> bool {
-        self.control.is_idle() && (self.window.is_idle() || !dut.mem_arready_o())
+    pub fn is_waiting(&self) -> bool {
+        self.control.is_idle() && (self.window.is_idle() || self.window.reads_accepted() > 0)
     }
 }
 

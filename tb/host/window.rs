@@ -66,6 +66,11 @@ impl Host {
         Ok(self.ports.window.write(burst, bytes)?)
     }
 
+    /// Keeps RREADY low for this many clocks of the next read.
+    pub(crate) fn hold_reader(&mut self, clocks: u16) {
+        self.ports.window.hold_read_data(clocks);
+    }
+
     /// The bursts that have not finished.
     pub(crate) fn bursts_outstanding(&self) -> usize {
         self.ports.window.outstanding()

@@ -102,6 +102,9 @@ layouts! {
         TX_LOW[4:4],
         /// The receive FIFO holds at least `WATERMARK.RX` words.
         RX_HIGH[5:5],
+        /// A read of either port was given up, because more samples were on their way than the
+        /// capture FIFO holds.
+        CAPTURE_OVERFLOW[6:6],
     }
 
     /// The fields of `WATERMARK`.
@@ -183,7 +186,7 @@ layouts! {
         OPCODE[15:0],
         /// The mode byte, or the levels of a `BARE` frame.
         MODE[23:16],
-        /// The clocks between mode byte and data. On HyperBus, the latency count, from 1.
+        /// The clocks between mode byte and data. On HyperBus, the latency count; 0 counts as 1.
         DUMMY[31:24],
     }
 
@@ -204,7 +207,7 @@ layouts! {
         /// Holds `MODE` on all eight lines for the whole frame, which `DUMMY` clocks.
         BARE[21:21],
         /// Leaves chip select low, so that the next command continues the frame with the same
-        /// `DIV` and `CHIP`. It implies `LOCK`.
+        /// `DIV` and `CHIP`, whatever its own are. It implies `LOCK`.
         KEEP[22:22],
         /// Also receives, on DQ1, during a single-lane write.
         DUPLEX[23:23],

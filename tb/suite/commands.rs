@@ -2,14 +2,15 @@
 
 use anyhow::{Result, ensure};
 use rand::Rng as _;
+use xspi_axi::Response;
 use xspi_flash::{Rule, Time};
 use xspi_regress::Test;
 
 use super::needs::{self, Needing};
 use super::{equal, go_anywhere, go_fast, test};
 use crate::driver::Tuning;
-use crate::host::{Data, Frame, Framing, Poll, Polled, SINGLE, Scrutiny};
-use crate::regs;
+use crate::host::{Data, Frame, Framing, OCTAL_DDR, Poll, Polled, SINGLE, Scrutiny};
+use crate::regs::{self, format};
 use crate::{Bench, plan};
 
 pub fn tests() -> Vec<Test> {
@@ -19,6 +20,12 @@ pub fn tests() -> Vec<Test> {
         test("abort", "An abort in any phase leaves the controller ready.", abort),
         test("kept_frames", "Commands with KEEP form one frame, full duplex too.", kept_frames)
             .needing(needs::ONE_LANE),
+        test(
+            "kept_reads",
+            "A read in pieces of any length loses no byte, in any mode.",
+            kept_reads,
+        )
+        .needing(needs::SPI),
         test("long_read", "A read of more than 64 KB is one frame.", long_read)
             .suites(&["nightly"])
             .needing(needs::SPI)
@@ -122,7 +129,7 @@ fn kept_frames(bench: &mut Bench) -> Result<()> {
     host.wait(Time::ms(1))?;
     equal("STATUS", host.read(regs::STATUS)?, regs::status::LOCKED.mask())?;
     let retimed = host.try_write(regs::CHIP0_TIMING.offset, 0, 15)?;
-    equal("retiming a kept frame", retimed, xspi_axi::Response::SlvErr)?;
+    equal("retiming a kept frame", retimed, Response::SlvErr)?;
     let read = [host.send(&more(Data::Read(1), true))?, host.send(&more(Data::Read(2), true))?];
     host.send(&more(Data::None, false))?;
     equal("the ID, read in pieces", &read.concat(), &id)?;
@@ -144,6 +151,35 @@ fn kept_frames(bench: &mut Bench) -> Result<()> {
     host.abort()?;
     host.set_scrutiny(Scrutiny::Decoded);
     bench.verify(0, 8)
+}
+
+fn kept_reads(bench: &mut Bench) -> Result<()> {
+    let base = bench.filled_block(64)?;
+    for mode in bench.modes() {
+        bench.set_mode(&mode, Tuning::PLAIN)?;
+        let first = bench.flash().read_frame(&bench.host, base);
+        // The frame keeps its chip and divider, and so that chip's read delay.
+        let more = Frame { strobe: first.strobe, ..Frame::spi(first.widths, &[]) };
+        let (host, mut read) = (&mut bench.host, Vec::new());
+        for (length, keep) in [(2, true), (3, true), (0, true), (1, true), (4, true), (5, false)] {
+            let piece = if read.is_empty() { first.clone() } else { more.clone() };
+            let piece = Frame { keep, ..piece.read(length) };
+            let mut words = piece.words();
+            if !read.is_empty() {
+                words.format |= format::CHIP.mask() | format::DIV.of(3_u8);
+            }
+            if keep && length % 2 == 1 && first.widths[2] == OCTAL_DDR[2] {
+                // The clock's other byte would have nowhere to go.
+                host.write(regs::CMD_FORMAT, words.format)?;
+                let response = host.try_write(regs::CMD_START.offset, words.start, 15)?;
+                equal("the response to an odd piece in 8D", response, Response::SlvErr)?;
+            } else {
+                read.extend(host.send_words(words, &piece)?);
+            }
+        }
+        equal("the data, read in pieces", &read, &bench.expected(base, read.len()))?;
+    }
+    Ok(())
 }
 
 fn long_read(bench: &mut Bench) -> Result<()> {

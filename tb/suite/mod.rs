@@ -4,9 +4,11 @@ mod array;
 mod commands;
 mod control;
 mod faults;
+mod in_flight;
 mod needs;
 mod pins;
 mod random;
+mod register_random;
 mod speed;
 mod tour;
 mod window;
@@ -38,6 +40,8 @@ pub fn registry() -> Registry {
         pins::tests,
         faults::tests,
         random::tests,
+        register_random::tests,
+        in_flight::tests,
     ];
     for test in groups.iter().flat_map(|tests| tests()) {
         registry.add(test.smoke_on(is_smoke_part));

@@ -2,10 +2,9 @@
 //
 // Each strobe period gives one sample: DQ at its rising edge and DQ at its falling edge. Samples
 // that arrive while armed_i is low are dropped, so a floating or switching strobe does no harm
-// between reads. The FIFO has no full flag: its 16 places hold all that is still in flight when
-// the flash clock pauses.
-
-`include "xspi_assert.svh"
+// between reads. A strobe cannot be held back, so the FIFO must take all that is still in flight when
+// the flash clock pauses. overflow_o rises at 24 samples: its other 8 places take those that come
+// while the write pointer crosses, so none has been overwritten by then.
 
 module xspi_capture (
     input logic clk_i,
@@ -22,19 +21,24 @@ module xspi_capture (
     // Samples; index 0 is the rising edge's. valid_o means nothing while armed_i is low.
     output logic            valid_o,
     input  logic            pop_i,
-    output logic [1:0][7:0] sample_o
+    output logic [1:0][7:0] sample_o,
+    output logic            overflow_o
 );
 
-  function automatic logic [3:0] gray_next(logic [3:0] gray);
-    logic [3:0] next;
-    next = {gray[3], ^gray[3:2], ^gray[3:1], ^gray} + 4'd1;
+  function automatic logic [4:0] binary(logic [4:0] gray);
+    return {gray[4], ^gray[4:3], ^gray[4:2], ^gray[4:1], ^gray};
+  endfunction
+
+  function automatic logic [4:0] gray_next(logic [4:0] gray);
+    logic [4:0] next;
+    next = binary(gray) + 5'd1;
     return next ^ (next >> 1);
   endfunction
 
   logic strobe;
   logic [7:0] rise_q;
-  logic [15:0] samples_q[16];
-  logic [3:0] write_q, write_meta_q, write_sync_q, read_d, read_q;
+  logic [15:0] samples_q[32];
+  logic [4:0] write_q, write_meta_q, write_sync_q, read_d, read_q, level;
 
   xspi_tech_clock_mux u_strobe (
       .clk0_i  (loop_i),
@@ -67,17 +71,17 @@ module xspi_capture (
       write_meta_q <= '0;
       write_sync_q <= '0;
       read_q       <= '0;
+      overflow_o   <= 1'b0;
     end else begin
       write_meta_q <= write_q;
       write_sync_q <= write_meta_q;
       read_q       <= read_d;
+      overflow_o   <= armed_i && (overflow_o || level >= 5'd24);
     end
   end
 
+  assign level    = binary(write_sync_q) - binary(read_q);
   assign valid_o  = read_q != write_sync_q;
   assign sample_o = samples_q[read_q];
-
-  `XSPI_ASSERT_IF(NoOverflow, armed_i, gray_next(write_sync_q) != read_q,
-                  "the capture FIFO filled up: the read round trip is too long")
 
 endmodule

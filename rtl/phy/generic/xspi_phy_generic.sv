@@ -30,7 +30,7 @@ module xspi_phy_generic
 );
 
   logic [1:0][7:0] sample;
-  logic valid;
+  logic valid, overflow;
 
   xspi_pads u_pads (
       .clk_i,
@@ -51,14 +51,15 @@ module xspi_phy_generic
       .dqs_i,
       .loop_i,
       .dq_i,
-      .use_dqs_i(core_i.use_dqs),
-      .armed_i  (core_i.armed),
-      .valid_o  (valid),
-      .pop_i    (core_i.pop),
-      .sample_o (sample)
+      .use_dqs_i (core_i.use_dqs),
+      .armed_i   (core_i.armed),
+      .valid_o   (valid),
+      .pop_i     (core_i.pop),
+      .sample_o  (sample),
+      .overflow_o(overflow)
   );
 
-  assign core_o       = '{ready: 1'b1, valid: valid, sample : sample, overflow: 1'b0};
+  assign core_o       = '{ready: 1'b1, valid: valid, sample : sample, overflow: overflow};
   assign reset_no     = core_i.reset_n;
   assign wp_no        = core_i.wp_n;
   assign delay_taps_o = core_i.capture.taps;

@@ -109,6 +109,11 @@ impl Master {
         }
     }
 
+    /// Keeps RREADY low for the next `clocks` clocks in which a request is outstanding.
+    pub fn hold_read_data(&mut self, clocks: u16) {
+        self.reads.ready_pause = Pause::of(clocks);
+    }
+
     /// Queues a read. ARVALID rises in the next tick at the earliest.
     pub fn read(&mut self, burst: Burst) -> Result<Ticket, IllegalRequest> {
         burst.check(self.width)?;
@@ -201,6 +206,12 @@ impl Master {
     #[inline]
     pub fn outstanding(&self) -> usize {
         self.reads.len() + self.writes.len()
+    }
+
+    /// The number of reads whose address has been taken, and whose last beat has not come.
+    #[inline]
+    pub fn reads_accepted(&self) -> usize {
+        self.reads.accepted.len()
     }
 
     /// Whether every request has finished.

@@ -32,6 +32,10 @@ pub struct Pause {
 }
 
 impl Pause {
+    pub(crate) fn of(clocks: u16) -> Self {
+        Self { left: Some(clocks) }
+    }
+
     /// Whether the channel may act in this clock. Each time that it does, the next pause is drawn.
     #[inline]
     pub fn is_over(&mut self, percent: u8, longest: u16, rng: &mut Pcg32) -> bool {

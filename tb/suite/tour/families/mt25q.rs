@@ -47,7 +47,7 @@ pub const TOUR: Tour = Tour {
         speech!(Spi, 1, 'S', "FF", "FF", ["8", "6", "10"], "", "1S-1S-1S"),
         speech!(Dual, 2, 'S', "FB", "BF", ["8", "6", ""], "", "2S-2S-2S"),
         speech!(Qpi, 4, 'S', "F7", "7F", ["10", "8", "10"], "", "1S-1S-1S"),
-        // After a write at double rate the controller goes on toggling DQ3, so it must not be RESET#.
+        // The last bits of a write linger on DQ3, so it must not be RESET#.
         speech!(SpiDtr, 1, 'D', "CF", "CF", ["6", "6", "8"], "dummy 1", "1D-1D-1D"),
         speech!(DualDtr, 2, 'D', "CB", "8F", ["6", "6", ""], "dummy 1", "2D-2D-2D"),
         speech!(QpiDtr, 4, 'D', "C7", "4F", ["8", "8", "8"], "dummy 1", "1D-1D-1D"),
