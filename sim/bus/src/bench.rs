@@ -147,12 +147,17 @@ impl<D: Dut + BusPorts> Bench<D> {
     /// Resets the design and the masters for this many clocks, at least one. The flashes go on.
     /// Unfinished requests end as [`Response::Aborted`].
     pub fn reset(&mut self, clocks: u64) -> Result<(), Violation> {
+        self.hold_reset(clocks)?;
+        self.sim.set_reset(false)
+    }
+
+    /// The same, but the reset stays asserted until the next [`reset`](Self::reset) ends.
+    pub fn hold_reset(&mut self, clocks: u64) -> Result<(), Violation> {
         self.catch_up()?;
         self.ports.iter_mut().for_each(|(master, _)| master.reset());
         connect(self.sim.dut_mut(), &mut self.ports);
         self.sim.set_reset(true)?;
-        (0..clocks.max(1)).try_for_each(|_| self.cycle(true))?;
-        self.sim.set_reset(false)
+        (0..clocks.max(1)).try_for_each(|_| self.cycle(true))
     }
 
     fn cycle(&mut self, in_reset: bool) -> Result<(), Violation> {

@@ -177,6 +177,12 @@ impl Device {
         self.model.activity()
     }
 
+    /// Whether it will take the next frame as an address, with no opcode. A device that listens
+    /// never says so.
+    pub fn in_continuous_read(&self) -> bool {
+        self.model.in_continuous_read()
+    }
+
     /// The transfer under way, as far as it has been decoded.
     pub fn open_transfer(&self) -> Option<&crate::Transfer> {
         self.model.open_transfer(&self.core)
@@ -200,6 +206,12 @@ impl Device {
         self.check_range(address, bytes.len())?;
         self.arrays(self.now).into_iter().for_each(|array| array.load(address, bytes));
         Ok(())
+    }
+
+    /// Fills the whole array with `byte(key, address)`, as if erased and programmed before the run.
+    /// A byte is worked out only when it is needed, so the part's size costs nothing.
+    pub fn load_pattern(&mut self, key: u32, byte: fn(u32, u32) -> u8) {
+        self.arrays(self.now).into_iter().for_each(|array| array.load_pattern(key, byte));
     }
 
     /// Reads the cells of the array as they are at `now`, without error correction.

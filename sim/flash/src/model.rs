@@ -84,6 +84,10 @@ pub(crate) trait Model: Send {
 
     fn busy_until(&self) -> Option<Time>;
 
+    fn in_continuous_read(&self) -> bool {
+        false
+    }
+
     /// Adds the non-volatile state other than the main array.
     fn save(&self, snapshot: &mut Snapshot);
 

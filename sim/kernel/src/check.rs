@@ -30,7 +30,8 @@ impl<D: Dut> Sim<D> {
         let message = match flash.peek(now, address, &mut held) {
             Ok(()) if held.starts_with(data) => return Ok(()),
             Ok(()) => {
-                let cause = flash.latest_transfer().and_then(|it| other_length(address, it));
+                let cause =
+                    flash.latest_transfer().and_then(|it| other_address_length(address, it));
                 let cause = cause.map_or(String::new(), |cause| cause + "\nas a result: ");
                 cause + &describe(address, data, &held)
             }
@@ -44,7 +45,7 @@ impl<D: Dut> Sim<D> {
 
 /// Says so if `transfer` would have read `address`, had its own address been a byte shorter or
 /// longer. On lines that are driven throughout, only the bench can tell.
-fn other_length(address: u32, transfer: &Transfer) -> Option<String> {
+pub fn other_address_length(address: u32, transfer: &Transfer) -> Option<String> {
     let taken = transfer.address.filter(|_| transfer.opcode.is_some())?;
     let bytes = transfer.clocks * u64::from(transfer.widths[2].bits_per_clock()) / 8;
     let reaches = |start: u32| u64::from(address.wrapping_sub(start)) < bytes;
@@ -119,7 +120,7 @@ mod tests {
             let mut read = Transfer::new(1, xspi_flash::Time::ZERO);
             (read.opcode, read.name, read.address, read.clocks) =
                 (Some(3), "READ", Some(taken), 96);
-            other_length(address, &read).unwrap_or_default()
+            other_address_length(address, &read).unwrap_or_default()
         };
         assert_eq!(
             cause(0x1004, 0x0010_00FF),

@@ -5,6 +5,17 @@ use std::path::Path;
 
 use xspi_flash::{Frequency, Time};
 
+/// A port of up to 64 bits, for a bench that knows it only by its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct NamedPort {
+    /// The name in the RTL.
+    pub name: &'static str,
+    /// The number of bits.
+    pub width: u32,
+    /// Whether a bench may drive it.
+    pub is_input: bool,
+}
+
 /// A compiled design. `xspi-verilate` generates the implementation.
 pub trait Model {
     /// The version of the Verilator that compiled it.
@@ -13,6 +24,8 @@ pub trait Model {
     const RTL_HASH: &'static str;
     /// Whether it counts line and toggle coverage.
     const COVERAGE: bool;
+    /// The ports that [`peek`](Self::peek) and [`poke`](Self::poke) take, by their index here.
+    const NAMED_PORTS: &'static [NamedPort] = &[];
 
     /// An instance whose inputs are 0, and whose registers hold what `seed` decides.
     fn with_seed(seed: u64) -> Self;
@@ -29,6 +42,14 @@ pub trait Model {
 
     /// VCD text: the header on the first call, and after that the values changed since the last.
     fn trace(&mut self) -> &[u8];
+
+    /// Reads one of the [`NAMED_PORTS`](Self::NAMED_PORTS).
+    fn peek(&self, _port: usize) -> u64 {
+        0
+    }
+
+    /// Drives an input among the [`NAMED_PORTS`](Self::NAMED_PORTS), dropping excess bits.
+    fn poke(&mut self, _port: usize, _value: u64) {}
 
     /// Sets the coverage counts to zero.
     fn clear_coverage(&mut self) {}

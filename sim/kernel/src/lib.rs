@@ -33,8 +33,9 @@ mod waves;
 mod wires;
 
 pub use board::{Board, Control, Observer};
+pub use check::other_address_length;
 pub use device::BoardDevice;
-pub use dut::{Dut, Model, Pads};
+pub use dut::{Dut, Model, NamedPort, Pads};
 pub use measure::{Conditions, Measurements};
 pub use monitor::PinRecord;
 pub use sim::Sim;

@@ -138,6 +138,7 @@ mod ffi {{
             self.probed.iter().any(|inout| port.name == format!("{}{}", inout.name, wrapper::DRIVE))
         };
         let ports = self.ports.list.iter().enumerate().filter(|(_, port)| !internal(port));
+        let named = named_ports(ports.clone().map(|(_, port)| port));
         let accessors: String = ports.map(|(index, port)| accessors(index, port)).collect();
         let values = [
             ("@NAME@", self.name.to_owned()),
@@ -148,11 +149,48 @@ mod ffi {{
             ("@COVERAGE@", self.coverage.to_string()),
             ("@FFI@", self.ffi()),
             ("@DUT@", dut.to_owned()),
+            ("@NAMED@", named),
             ("@ACCESSORS@", accessors),
         ];
         let template = include_str!("model.rs.in").to_owned();
         values.iter().fold(template, |text, (key, value)| text.replace(key, value))
     }
+}
+
+/// The members of `Model` that reach a port by its name.
+fn named_ports<'a>(ports: impl Iterator<Item = &'a Port>) -> String {
+    let (mut list, mut peeks, mut pokes) = (String::new(), String::new(), String::new());
+    let plain = ports.filter(|port| port.width <= 64 && port.elements.is_none());
+    for (index, port) in plain.enumerate() {
+        let Port { name, getter, setter, width, .. } = port;
+        let is_input = port.is_writable();
+        let _ = writeln!(
+            list,
+            "        ::xspi_kernel::NamedPort {{ name: {name:?}, width: {width}, is_input: {is_input} }},"
+        );
+        let _ = writeln!(peeks, "            {index} => Self::{getter}(self).into(),");
+        if is_input {
+            let value = if *width == 1 { "value & 1 != 0" } else { "value as _" };
+            let _ = writeln!(pokes, "            {index} => Self::{setter}(self, {value}),");
+        }
+    }
+    format!(
+        "    const NAMED_PORTS: &'static [::xspi_kernel::NamedPort] = &[
+{list}    ];
+
+    fn peek(&self, port: usize) -> u64 {{
+        match port {{
+{peeks}            _ => 0,
+        }}
+    }}
+
+    fn poke(&mut self, port: usize, value: u64) {{
+        match port {{
+{pokes}            _ => {{}}
+        }}
+    }}
+"
+    )
 }
 
 /// The getter of a port, and its setter unless it is an output.

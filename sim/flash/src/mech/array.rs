@@ -65,6 +65,11 @@ enum Block {
         key: u32,
         known: bool,
     },
+    /// Programmed with what a function gives for the key and each address.
+    Pattern {
+        key: u32,
+        byte: fn(u32, u32) -> u8,
+    },
     /// Copies of an array share it until one of them writes.
     Stored(Arc<Cells>),
 }
@@ -113,6 +118,7 @@ impl Array {
         match &self.blocks[address as usize / BLOCK] {
             Block::Erased => Bits::known(0xFF),
             Block::Noise { key, known } => Bits::new(noise(*key, address), *known),
+            Block::Pattern { key, byte } => Bits::known(byte(*key, address)),
             Block::Stored(cells) => Bits {
                 value: cells.values[offset],
                 known: cells.known.as_ref().map_or(0xFF, |known| known[offset]),
@@ -128,7 +134,7 @@ impl Array {
             match &self.blocks[address as usize / BLOCK] {
                 Block::Erased => run.fill(0xFF),
                 Block::Stored(cells) => run.copy_from_slice(&cells.values[offset..][..run.len()]),
-                Block::Noise { .. } => {
+                Block::Noise { .. } | Block::Pattern { .. } => {
                     (address..).zip(&mut *run).for_each(|(at, byte)| *byte = self.read(at).value);
                 }
             }
@@ -139,7 +145,7 @@ impl Array {
     /// Whether every bit of `range` is known. It must lie in the array.
     pub fn is_known(&self, mut range: Range<u32>) -> bool {
         let is_whole = |block: &Block| match block {
-            Block::Erased => true,
+            Block::Erased | Block::Pattern { .. } => true,
             Block::Noise { known, .. } => *known,
             Block::Stored(cells) => cells.known.is_none(),
         };
@@ -153,6 +159,7 @@ impl Array {
         let address = self.wrap(address) as usize;
         match &self.blocks[address / BLOCK] {
             Block::Erased => Unit::Erased,
+            Block::Pattern { .. } => Unit::Coded,
             Block::Noise { known: true, .. } => Unit::Torn,
             Block::Noise { known: false, .. } => Unit::Unknown,
             Block::Stored(cells) => cells.units[address % BLOCK / ECC_UNIT as usize],
@@ -194,6 +201,9 @@ impl Array {
             Block::Noise { key, known } => {
                 (std::array::from_fn(|i| noise(key, start + i as u32)), known)
             }
+            Block::Pattern { key, byte } => {
+                (std::array::from_fn(|i| byte(key, start + i as u32)), true)
+            }
         };
         let known = (!known).then(|| Box::new([0; BLOCK]));
         *block = Block::Stored(Arc::new(Cells { values, units, known }));
@@ -231,6 +241,12 @@ impl Array {
             }
             (at, rest) = (at + chunk.len() as u32, after);
         }
+    }
+
+    /// Replaces all cells by the backdoor. Every unit counts as programmed.
+    pub fn load_pattern(&mut self, key: u32, byte: fn(u32, u32) -> u8) {
+        self.errors.clear(&(0..self.size));
+        Arc::make_mut(&mut self.blocks).fill(Block::Pattern { key, byte });
     }
 
     /// Inverts a cell without the ECC's knowledge.

@@ -403,6 +403,10 @@ impl Chip for Nor {
         }
     }
 
+    fn in_continuous_read(&self) -> bool {
+        matches!(self.next, Next::Continuous(_))
+    }
+
     fn busy_until(&self) -> Option<Time> {
         self.operations.until()
     }

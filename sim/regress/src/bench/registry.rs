@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use wildmatch::WildMatch;
+use xspi_files::Preset;
 use xspi_flash::{Frequency, Part};
 
 use super::{Outcome, Run, Setup};
@@ -171,6 +172,10 @@ pub struct Registry {
     pub(crate) verilator: Option<String>,
     pub(crate) rtl_hash: Option<String>,
     pub(crate) nominal_clock: Option<Frequency>,
+    /// As `--part` takes them.
+    pub(crate) parts: Vec<String>,
+    pub(crate) presets: Vec<Preset>,
+    pub(crate) notes: Vec<String>,
     pub(crate) tests: Vec<Test>,
     pub(crate) points: Vec<Point>,
     /// Each with its title and globs.
@@ -186,6 +191,9 @@ impl Registry {
             verilator: None,
             rtl_hash: None,
             nominal_clock: None,
+            parts: Vec::new(),
+            presets: Vec::new(),
+            notes: Vec::new(),
             tests,
             points,
             wave_groups,
@@ -207,6 +215,25 @@ impl Registry {
     /// States the controller's main clock, around which `sweep` lays its default range.
     pub fn nominal_clock(&mut self, clock: Frequency) -> &mut Self {
         self.nominal_clock = Some(clock);
+        self
+    }
+
+    /// Adds a part, named as for `--part`, to those that run when the user names none. Without any,
+    /// all built-in parts do.
+    pub fn default_part(&mut self, part: impl Into<String>) -> &mut Self {
+        self.parts.push(part.into());
+        self
+    }
+
+    /// Starts each part that has this field with it set. `--set` overrides it.
+    pub fn default_preset(&mut self, preset: Preset) -> &mut Self {
+        self.presets.push(preset);
+        self
+    }
+
+    /// Adds a line to the summary and the report, for what the bench assumes or waives.
+    pub fn note(&mut self, text: impl Into<String>) -> &mut Self {
+        self.notes.push(text.into());
         self
     }
 

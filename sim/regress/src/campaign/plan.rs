@@ -75,7 +75,10 @@ impl Plan {
             Some(file) => adopt_replay(&mut options, args.seed, Replay::load(file.as_ref())?),
             None => Operations::Generate,
         };
-        // The list of operations may have named more.
+        if options.parts.is_empty() {
+            options.parts.clone_from(&registry.parts);
+        }
+        // The list of operations or the bench may have named more.
         copies.redirect(&mut options);
         let files = inputs::files(&options)?;
         ensure!(
@@ -89,6 +92,7 @@ impl Plan {
         let mut parts = find_parts(&mut options)?;
         let (tests, skipped) = select(registry, &options, &parts)?;
         parts.retain(|part| tests.iter().any(|test| test.parts.iter().any(|p| p == part.name())));
+        default_presets(&mut options.settings, &registry.presets, &parts);
         share_presets(&mut options.settings, &args.set, &parts)?;
         let mut warnings = BTreeSet::new();
         for part in &parts {
@@ -234,6 +238,17 @@ fn find_parts(options: &mut Options) -> Result<Vec<Part>> {
         parts.push(part);
     }
     Ok(if parts.is_empty() { Part::all() } else { parts })
+}
+
+/// Gives the bench's presets to the parts that have their fields, and none from an earlier run.
+fn default_presets(settings: &mut Settings, presets: &[Preset], parts: &[Part]) {
+    for part in parts {
+        let own = presets.iter().filter(|preset| part.has_field(&preset.field));
+        let own: Vec<_> = own.map(Preset::to_string).collect();
+        if !own.is_empty() {
+            settings.set.entry(part.name().to_owned()).or_insert(own);
+        }
+    }
 }
 
 /// Gives each preset to the parts that have its field, after any that an earlier run gave them.

@@ -33,6 +33,7 @@ pub(crate) fn console(folder: &Path, summary: &Summary, has_report: bool) -> Str
     lines.extend(
         summary.header.assumed.iter().map(|it| printable(&format!("assumed   {}", it.caveat))),
     );
+    lines.extend(summary.header.notes.iter().map(|it| printable(&format!("note      {it}"))));
     if coverage.total > 0 {
         lines.push(format!("coverage  {} of {} bins", coverage.hit, coverage.total));
     }

@@ -54,6 +54,7 @@ pub(super) fn page(folder: &Path, summary: &Summary) -> String {
                     p #totals { (figures(totals)) }
                     @if let Some(reason) = &totals.stopped { p #stopped { "Incomplete: " (reason) } }
                     @for warning in &header.warnings { p.warning { "Warning: " (warning) } }
+                    @for note in &header.notes { p { "Note: " (note) } }
                     nav { @for (id, title, _) in &sections { a href={ "#" (id) } { (title) } } }
                 }
                 main { @for (id, title, body) in &sections { section id=(id) { h2 { (title) } (body) } } }

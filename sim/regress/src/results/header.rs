@@ -89,6 +89,9 @@ pub(crate) struct Header {
     pub skipped: Vec<Skip>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub assumed: Vec<Assumed>,
+    /// What the bench assumes or waives.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub notes: Vec<String>,
 }
 
 impl Header {
@@ -105,6 +108,7 @@ impl Header {
             tests,
             skipped: Vec::new(),
             assumed: Vec::new(),
+            notes: registry.notes.clone(),
         }
     }
 

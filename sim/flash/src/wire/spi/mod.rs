@@ -95,6 +95,10 @@ pub(crate) trait Chip: Send {
 
     fn busy_until(&self) -> Option<Time>;
 
+    fn in_continuous_read(&self) -> bool {
+        false
+    }
+
     fn save(&self, snapshot: &mut Snapshot);
 
     fn restore(&mut self, core: &mut Core, snapshot: &Snapshot) -> Result<(), RestoreError>;

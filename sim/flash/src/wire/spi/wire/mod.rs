@@ -580,6 +580,10 @@ impl<C: Chip> Model for Wire<C> {
         Activity { command, phase: self.frame.phase }
     }
 
+    fn in_continuous_read(&self) -> bool {
+        self.chip.in_continuous_read()
+    }
+
     fn busy_until(&self) -> Option<Time> {
         self.chip.busy_until()
     }
