@@ -61,4 +61,13 @@ fn main() {
         .bus(BusWiring::axi4_lite("lite_"))
         .bus(BusWiring::axi4("axi_"))
         .compile();
+
+    let wiring = Wiring::new("hclk").reset_low("hresetn").chip_select("qspi_cs_n").sck("qspi_sck");
+    Build::new("ahb_xip")
+        .root("rtl")
+        .source("ahb_xip.sv")
+        .wiring(wiring.dq_out("qspi_io_o").dq_enable("qspi_io_oe").dq_in("qspi_io_i"))
+        .bus(BusWiring::ahb_lite("").name("ahb"))
+        .bus(BusWiring::apb("").name("apb"))
+        .compile();
 }

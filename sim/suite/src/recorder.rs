@@ -1,0 +1,127 @@
+//! Passes the board's events on to the run, with the waivers applied, and keeps the last transfers.
+
+use std::cell::{RefCell, RefMut};
+use std::collections::VecDeque;
+use std::ops::RangeInclusive;
+use std::rc::Rc;
+
+use xspi_flash::{Event, Rule, Time, Transfer, Violation};
+use xspi_kernel::{Measurements, Observer, WaveError};
+use xspi_regress::{Result, Run, rules_matching};
+
+use crate::Waiver;
+
+/// What no controller can avoid when a reset stops its clock and raises chip select at any instant:
+/// a frame that ends early, and a last edge that comes too soon.
+const CUT_OFF: [Rule; 4] = [Rule::FrameLength, Rule::CsHold, Rule::ClockPulse, Rule::DataHold];
+
+const KEPT_TRANSFERS: usize = 64;
+
+/// Clones share one log.
+#[derive(Clone)]
+pub(crate) struct Recorder {
+    run: Run,
+    log: Rc<RefCell<Log>>,
+}
+
+#[derive(Default)]
+pub(crate) struct Log {
+    /// The rules of each waiver, and the text that narrows it.
+    waivers: Vec<(Vec<Rule>, Option<String>)>,
+    /// The last ones, oldest first.
+    pub transfers: VecDeque<Transfer>,
+    /// Whether a transfer that has ended gave any data.
+    pub has_data: bool,
+    /// The last reset of the controller alone, until a read has gone well after it.
+    pub reset: Option<Reset>,
+    /// After a failure, the last transfer that belongs to the test. Later ones only explain it.
+    pub last_judged: Option<u64>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Reset {
+    /// From its start until it must have reached the pads, in the flash's time.
+    pub cut: RangeInclusive<Time>,
+    /// Whether it left the flash in continuous read.
+    pub in_continuous_read: bool,
+}
+
+impl Reset {
+    /// The line that a failure after it gets.
+    pub fn describe(&self) -> String {
+        let state =
+            if self.in_continuous_read { ", with the flash left in continuous read" } else { "" };
+        format!("the controller alone was reset at {}{state}", self.cut.start())
+    }
+
+    fn excuses(&self, violation: &Violation) -> bool {
+        self.cut.contains(&violation.time) && CUT_OFF.contains(&violation.rule)
+    }
+}
+
+impl Recorder {
+    pub fn new<'a>(run: &Run, waivers: impl Iterator<Item = &'a Waiver>) -> Result<Self> {
+        let waivers = waivers.map(|it| Ok((rules_matching(&it.rule)?, it.containing.clone())));
+        let log = Log { waivers: waivers.collect::<Result<_>>()?, ..Log::default() };
+        Ok(Self { run: run.clone(), log: Rc::new(RefCell::new(log)) })
+    }
+
+    pub fn log(&self) -> RefMut<'_, Log> {
+        self.log.borrow_mut()
+    }
+}
+
+impl Log {
+    fn waives(&self, violation: &Violation) -> bool {
+        let has =
+            |text: &String| violation.place.contains(text) || violation.message.contains(text);
+        self.reset.as_ref().is_some_and(|reset| reset.excuses(violation))
+            || self.waivers.iter().any(|(rules, text)| {
+                rules.iter().any(|&rule| violation.breaks(rule)) && text.as_ref().is_none_or(has)
+            })
+    }
+
+    fn is_judged(&self, transfer: Option<u64>) -> bool {
+        self.last_judged.is_none_or(|last| transfer.is_some_and(|number| number <= last))
+    }
+}
+
+impl Observer for Recorder {
+    fn event(&mut self, _device: usize, event: Event) {
+        let mut log = self.log();
+        match event {
+            Event::Violation(violation) if !log.is_judged(violation.transfer) => {}
+            Event::Violation(mut violation) => {
+                let rule = [violation.narrowest_rule()];
+                let _waiver = log.waives(&violation).then(|| self.run.waive(&rule));
+                if let Some(reset) = &log.reset {
+                    violation.message += &format!("\n{}", reset.describe());
+                }
+                self.run.report(violation);
+            }
+            Event::Transfer(transfer) => {
+                if log.is_judged(Some(transfer.number)) {
+                    self.run.record(Event::Transfer(transfer.clone()));
+                }
+                log.has_data |= !transfer.read.is_empty();
+                if log.transfers.len() == KEPT_TRANSFERS {
+                    log.transfers.pop_front();
+                }
+                log.transfers.push_back(transfer);
+            }
+            other => drop(self.run.record(other)),
+        }
+    }
+
+    fn progress(&mut self, now: Time, clocks: u64) {
+        Run::progress(&self.run, now, clocks);
+    }
+
+    fn measured(&mut self, measurements: &Measurements) {
+        self.run.measured(measurements);
+    }
+
+    fn waves_failed(&mut self, error: &WaveError) {
+        self.run.waves_failed(error);
+    }
+}
