@@ -80,13 +80,11 @@ module xspi_regs
     if (start.duplex && (!start.write || format.hyper || format.data_lanes != Lanes1)) begin
       bad_start = 1'b1;
     end
-    if (start.bare && (start.length != '0 || start.keep)) bad_start = 1'b1;
+    if (start.bare && start.length != '0) bad_start = 1'b1;
     // The next command could not have the other byte of the last clock.
     if (start.keep && start.length[0] && {format.data_ddr, format.data_lanes} == OctalDdr) begin
       bad_start = 1'b1;
     end
-    // Each of these needs a frame of its own.
-    if (kept_i && (start.bare || start.poll || format.hyper)) bad_start = 1'b1;
   end
 
   always_comb begin

@@ -466,7 +466,8 @@
 #define XSPI_START_WRAPPED_MAX XSPI_U(0x1)
 #define XSPI_START_WRAPPED XSPI_START_WRAPPED_MASK
 
-/* Holds MODE on all eight lines for the whole frame, which DUMMY clocks. */
+/* Holds MODE on all eight lines for the whole command, which DUMMY clocks. With KEEP they
+ * are held until the next command begins. */
 #define XSPI_START_BARE_SHIFT 21
 #define XSPI_START_BARE_MASK XSPI_U(0x00200000)
 #define XSPI_START_BARE_MAX XSPI_U(0x1)

@@ -84,12 +84,17 @@ impl Command {
             return Err("it has already been sent once".to_owned());
         }
         if let Some(prefix) = self.prefix().filter(|_| !self.prefix_recorded) {
-            pin_check::command(&record, &[], &prefix)
+            pin_check::command(&record, &self.kept, &prefix)
                 .map_err(|why| format!("the prefix's {why}"))?;
+            self.kept.clear();
             self.prefix_recorded = true;
             return Ok(());
         }
         pin_check::command(&record, &self.kept, &self.frame)?;
+        if self.poll.is_some() {
+            // Its other reads are frames of their own.
+            self.kept.clear();
+        }
         (self.recorded, self.prefix_recorded) = (Some(record), false);
         self.is_ambiguous = suits_window;
         Ok(())

@@ -204,7 +204,8 @@ layouts! {
         LOCK[19:19],
         /// Asks for a wrapped HyperBus burst.
         WRAPPED[20:20],
-        /// Holds `MODE` on all eight lines for the whole frame, which `DUMMY` clocks.
+        /// Holds `MODE` on all eight lines for the whole command, which `DUMMY` clocks. With `KEEP`
+        /// they are held until the next command begins.
         BARE[21:21],
         /// Leaves chip select low, so that the next command continues the frame with the same
         /// `DIV` and `CHIP`, whatever its own are. It implies `LOCK`.

@@ -235,7 +235,14 @@ fn spi(words: &mut Words, part: &Part) -> Parsed<Transfer> {
     let frames = match (frame.length(), count) {
         (_, 0) => vec![frame],
         (0, _) => vec![frame.read(count)],
-        _ => vec![Frame { keep: true, ..frame }, Frame::spi(widths, &[]).read(count)],
+        _ => {
+            // A read begins with a whole clock.
+            let mut bytes = frame.written().to_vec();
+            if widths[2] == OCTAL_DDR[2] && bytes.len() % 2 == 1 {
+                bytes.extend(bytes.last().copied());
+            }
+            vec![Frame { keep: true, ..frame.write(&bytes) }, Frame::spi(widths, &[]).read(count)]
+        }
     };
     clauses.finish(words, frames, count)
 }

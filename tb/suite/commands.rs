@@ -136,6 +136,13 @@ fn kept_frames(bench: &mut Bench) -> Result<()> {
     equal("the number of frames", host.take_transfers().len(), 1)?;
 
     host.set_scrutiny(Scrutiny::Clocks);
+    // A bare command's levels end with it.
+    host.send(&Frame { keep: true, ..Frame::bare(0, 0xFF) })?;
+    equal(
+        "the ID, read after a bare command",
+        &host.send(&Frame::spi(SINGLE, &[0x9F]).read(3))?,
+        &id,
+    )?;
     let answer = host.send(&more(Data::Exchange(vec![0x9F, 0, 0, 0]), false))?;
     equal("the ID, read in full duplex", &answer[1..], &id[..])?;
 

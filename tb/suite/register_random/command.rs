@@ -95,8 +95,8 @@ pub fn format_fault(shape: u32) -> Option<&'static str> {
     first(&faults).filter(|_| !format::HYPER.is_set(shape))
 }
 
-/// Why the manual refuses this command, which may follow a `kept` frame.
-pub fn fault(words: CommandWords, kept: bool) -> Option<&'static str> {
+/// Why the manual refuses this command.
+pub fn fault(words: CommandWords) -> Option<&'static str> {
     let [write, poll, prefix, _, _, bare, keep, duplex] =
         START_FLAGS.map(|(_, flag)| flag.is_set(words.start));
     let (length, data) = (start::LENGTH.get(words.start), widths(words.format)[2]);
@@ -107,9 +107,8 @@ pub fn fault(words: CommandWords, kept: bool) -> Option<&'static str> {
         (poll && !matches!(length, 1 | 2), "POLL with a length other than 1 or 2"),
         (prefix && !(poll && hyper), "PREFIX outside a HyperBus poll"),
         (duplex && (!write || hyper || data.lanes > 1), "DUPLEX outside a single-lane write"),
-        (bare && (length > 0 || keep), "BARE with data or KEEP"),
+        (bare && length > 0, "BARE with data"),
         (keep && is_odd && data == OCTAL_DDR[2], "KEEP with an odd length in 8D"),
-        (kept && (bare || poll || hyper), "BARE, POLL or HyperBus in a kept frame"),
     ];
     format_fault(words.format).or(first(&faults))
 }

@@ -166,10 +166,15 @@ impl Software {
         if let Some(socket) = self.socket.filter(|_| self.kept.is_none()) {
             words.format = with(words.format, format::CHIP, socket);
         }
+        if let Some(first) = self.kept.as_ref().filter(|_| start::POLL.is_set(words.start)) {
+            // Only a poll's first read continues the frame. The others go where the command says.
+            words.format = with(words.format, format::CHIP, first.chip as u32);
+            words.format = with(words.format, format::DIV, first.div);
+        }
         for bin in plan::flag_bins(words.start, self.kept.is_some()) {
             host.run().cover(plan::REGISTERS, bin);
         }
-        let fault = command::fault(words, self.kept.is_some());
+        let fault = command::fault(words);
         let CommandWords { format, code, start, .. } = words;
         let place = if self.kept.is_some() { ", in a kept frame" } else { "" };
         let registers = || {
