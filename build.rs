@@ -1,4 +1,4 @@
-//! Compiles the controller.
+//! Compiles the controller, and its C driver for the suite.
 
 fn main() {
     xspi_verilate::Build::new("xspi_host")
@@ -9,4 +9,13 @@ fn main() {
         .warnings(std::env::var_os("XSPI_MUTATED").is_none())
         .coverage(cfg!(feature = "rtl-coverage"))
         .compile();
+
+    let bridge = std::env::var_os("DEP_XSPI_FIRMWARE_INCLUDE").expect("xspi-firmware sets it");
+    cc::Build::new()
+        .file("tb/firmware/driver.c")
+        .include("sw")
+        .include(bridge)
+        .compile("xspi_bench_driver");
+    println!("cargo::rerun-if-changed=tb/firmware/driver.c");
+    println!("cargo::rerun-if-changed=sw");
 }

@@ -104,11 +104,13 @@ struct xspi_flash {
     struct xspi_config config;
     const struct xspi_quirks *quirks;
     enum xspi_error error;
-    uint32_t command_format;
-    uint32_t basic[17];
-    uint32_t wide_commands;
-    uint8_t basic_dwords, address_bytes, sector_opcode, block_opcode;
-    uint8_t slow_div, fast_div, can_continue, map_flags;
+    uint32_t command_format; /* The protocol in which the flash now takes commands */
+    uint32_t basic[17];      /* SFDP's basic table; 0 where it ends */
+    uint32_t wide_commands;  /* DWORD 1 of its four-byte table, if those commands are used */
+    uint32_t slow_div, write_div, fast_div;
+    uint32_t fifo_words; /* What can be moved before STATUS must be read again */
+    uint16_t hyper_vcr, hyper_mhz;
+    uint8_t basic_dwords, address_bytes, sector_opcode, block_opcode, can_continue, map_flags;
 };
 
 /* Brings the flash back from any mode, lets a running write end, and reads its SFDP or CFI. The
@@ -123,7 +125,8 @@ XSPI_API enum xspi_error xspi_enter_fastest_mode(struct xspi_flash *flash);
  * do, such as code. After an error the clock is slow. */
 XSPI_API enum xspi_error xspi_train(struct xspi_flash *flash, uint32_t address);
 
-/* Points the window at this flash, with XSPI_MAP_* options that later calls keep. */
+/* Points the window at this flash, with XSPI_MAP_* options that later calls keep. No other call
+ * moves the window to another chip. */
 XSPI_API enum xspi_error xspi_map(struct xspi_flash *flash, unsigned flags);
 
 /* Reads any range through the control port. */

@@ -19,14 +19,15 @@
 //! ```
 //!
 //! Beneath it, [`driver`] knows the flashes' commands, and [`host`] the controller's [`regs`].
-//! [`embedded`] runs Rust drivers on a [`Host`], and [`script`] transfers written as text. To
-//! test a controller of your own, use the `xspi-*` crates that this one is built on.
+//! [`embedded`] runs Rust drivers on a [`Host`], [`firmware`] C code, and [`script`] transfers
+//! written as text. To test a controller of your own, use the `xspi-*` crates that this one is built on.
 
 mod bench;
 mod byte_bus;
 mod cli;
 pub mod driver;
 pub mod embedded;
+pub mod firmware;
 pub mod host;
 mod plan;
 pub mod regs;

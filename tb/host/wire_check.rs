@@ -230,10 +230,10 @@ impl WireCheck {
 
     /// Every transfer must be the command's or the window's.
     pub fn check(&mut self, chip: usize, transfer: &Transfer) -> Option<Violation> {
+        self.retire_bursts(transfer.start);
         if self.is_suspended() {
             return None;
         }
-        self.retire_bursts(transfer.start);
         let scrutiny = self.scrutiny;
         let as_command = match self.command.as_mut() {
             Some(command) => Some(command.take(scrutiny, chip, transfer).err()?),

@@ -1,6 +1,7 @@
 //! The tests of `xspi-cosim run`.
 
 mod array;
+pub(crate) mod c_driver;
 mod commands;
 mod control;
 mod faults;
@@ -42,11 +43,12 @@ pub fn registry() -> Registry {
         random::tests,
         register_random::tests,
         in_flight::tests,
+        c_driver::tests,
     ];
     for test in groups.iter().flat_map(|tests| tests()) {
         registry.add(test.smoke_on(is_smoke_part));
     }
-    for point in plan::points() {
+    for point in plan::points().into_iter().chain([c_driver::point()]) {
         registry.point(point);
     }
     registry

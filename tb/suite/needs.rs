@@ -29,7 +29,17 @@ pub const WRITE_PROTECT: Need = Need("a WP# that is known to guard the status re
 pub const RESET_PIN: Need = Need("a RESET# pin", |part| part.has(Feature::ResetPin));
 pub const IN_BAND_RESET: Need =
     Need("JEDEC's in-band reset", |part| part.has(Feature::InBandReset));
+pub const OCTAL_DDR: Need = Need("8D-8D-8D", |part| {
+    has_mode(part, |mode| mode.opcode.is_some() && mode.widths == crate::host::OCTAL_DDR)
+});
+pub const DATASHEET: Need = Need("to be a built-in part with a datasheet", driver::is_built_in);
 pub const TWO_BLOCKS: Need = Need("128 KiB", |part| part.size() >= 128 << 10);
+
+impl Need {
+    pub fn is_met(self, part: &Part) -> bool {
+        self.1(part)
+    }
+}
 
 fn speaks(part: &Part, wanted: impl Fn(&Dialect) -> bool) -> bool {
     driver::dialect(part).is_ok_and(|dialect| wanted(&dialect))
