@@ -15,6 +15,7 @@
 #   need_abc                  that, and sets ABC to the path of the ABC model checker
 #   target_folder             prints the folder that Cargo builds in
 #   python_wheel DIR PROFILE  builds cocotbext-xspi into DIR, and prints the wheel's path
+#   copy_bench_crates FOLDER  replaces it with a workspace of the crates that a new bench depends on
 #   snapshot FOLDER           commits the checkout's files to a new repository, and prints its URL
 
 root=$(CDPATH='' cd -- "$(dirname -- "${BASH_SOURCE[0]}")/../.." && pwd -P)
@@ -205,6 +206,16 @@ python_wheel() {
   "$maturin/bin/maturin" build --quiet --locked --strip --profile "$profile" --out "$folder" \
     --manifest-path "$root/sim/python/Cargo.toml" >&2 || die "the wheel could not be built"
   printf '%s\n' "$folder"/cocotbext_xspi-*.whl
+}
+
+copy_bench_crates() {
+  local folder=$1
+  rm -rf "$folder"
+  mkdir -p "$folder/sim"
+  cp -RLp "$root"/sim/{axi,bus,files,flash,kernel,project,regress,suite,verilate} "$folder/sim"
+  cp "$root/Cargo.lock" "$folder"
+  sed -e '/^\[workspace\]/,$!d' -e 's|^members = .*|members = ["sim/*"]\nresolver = "3"|' \
+    "$root/Cargo.toml" >"$folder/Cargo.toml"
 }
 
 # It takes the files as they are now, less those that .gitignore names. The same files give the same

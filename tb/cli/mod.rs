@@ -4,6 +4,7 @@ mod check;
 mod completions;
 mod flags;
 mod listing;
+mod new;
 mod part;
 mod script;
 mod serve;
@@ -25,6 +26,8 @@ struct Cli {
 enum Command {
     #[command(flatten)]
     Regress(xspi_regress::Command),
+    /// Write a bench for your own controller, with a ready-made suite
+    New(new::NewArgs),
     /// Send a file's transfers through the controller RTL to a part
     Script(script::ScriptArgs),
     /// Check a recorded waveform (VCD, FST, CSV, sigrok .sr) against a part
@@ -42,6 +45,7 @@ pub fn main() -> ExitCode {
     let registry = crate::suite::registry();
     match Cli::parse().command {
         Command::Regress(command) => command.execute(&registry),
+        Command::New(args) => exit(args.execute().map(|()| true)),
         Command::Script(args) => exit(args.execute(&registry)),
         Command::Check(args) => exit(args.execute()),
         Command::Serve(args) => exit(args.execute()),

@@ -49,13 +49,15 @@ pub enum Error {
 pub struct Misfit {
     /// What is at fault: the wiring's method or the bus's signal. Empty if it is the whole.
     pub role: String,
+    /// The names that were given for it, if they are what does not fit.
+    pub given: String,
     /// What is wrong.
     pub problem: String,
 }
 
 impl Misfit {
     pub(crate) fn of(role: &str, problem: impl Into<String>) -> Self {
-        Self { role: role.to_owned(), problem: problem.into() }
+        Self { role: role.to_owned(), given: String::new(), problem: problem.into() }
     }
 }
 

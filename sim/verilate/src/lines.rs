@@ -83,7 +83,10 @@ impl<'a> Resolver<'a> {
         limit: u32,
         suffix: &str,
     ) -> Result<Vec<Lines<'a>>, Misfit> {
-        let refuse = |problem: String| Misfit::of(role, format!("{role} `{names}`: {problem}"));
+        let refuse = |problem: String| Misfit {
+            given: names.to_owned(),
+            ..Misfit::of(role, format!("{role} `{names}`: {problem}"))
+        };
         let mut lines = Vec::new();
         for name in self.expand(names) {
             let fixed = matches!(
