@@ -5,6 +5,8 @@ fn main() {
         .root("rtl")
         .root_from_env("XSPI_RTL")
         .file_list("xspi_host.f")
+        // It stays off until a test asks for it.
+        .parameter("HasRecovery", "1'b1")
         // A mutated copy is full of them.
         .warnings(std::env::var_os("XSPI_MUTATED").is_none())
         .coverage(cfg!(feature = "rtl-coverage"))

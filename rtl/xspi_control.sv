@@ -3,7 +3,10 @@
 module xspi_control
   import xspi_regs_pkg::*;
   import xspi_pkg::*;
-(
+#(
+    parameter settings_t Reset = DefaultSettings,
+    parameter bit HasRecovery = 1'b0
+) (
     input logic clk_i,
     input logic rst_ni,
 
@@ -37,6 +40,13 @@ module xspi_control
     input  logic window_released_i,
     input  logic window_continuous_i,
     input  logic window_error_i,
+    input  logic window_timeout_i,
+
+    // Recovery
+    output logic clear_o,
+    output logic recover_o,
+    input  logic recovering_i,
+    input  logic recovery_timeout_i,
 
     // Engine
     output logic        op_valid_o,
@@ -64,10 +74,11 @@ module xspi_control
   logic [ 3:0] write_strobe;
   logic [4:0] tx_level, rx_level;
   logic write, write_done, write_refused, read, read_refused;
-  logic go, abort, unlock, flush, clear, busy, locked, finished, poll_timeout;
+  logic go, abort, unlock, flush, busy, locked, finished, poll_timeout;
   logic tx_push, tx_pop, tx_full, tx_empty, rx_push, rx_pop, rx_full, rx_empty;
 
   assign status = '{
+          recovering: recovering_i,
           continuous : window_continuous_i,
           locked: locked,
           busy: busy,
@@ -90,7 +101,10 @@ module xspi_control
       .*
   );
 
-  xspi_regs u_regs (
+  xspi_regs #(
+      .Reset(Reset),
+      .HasRecovery(HasRecovery)
+  ) u_regs (
       .clk_i,
       .rst_ni,
       .write_i        (write),
@@ -116,7 +130,8 @@ module xspi_control
       .unlock_o       (unlock),
       .evict_o,
       .flush_o        (flush),
-      .clear_o        (clear),
+      .clear_o,
+      .recover_o,
       .irq_clear_o    (irq_clear),
       .tx_full_i      (tx_full),
       .tx_push_o      (tx_push),
@@ -129,10 +144,11 @@ module xspi_control
       .clk_i,
       .rst_ni,
       .done_i            (finished),
-      .poll_timeout_i    (poll_timeout),
-      .strobe_timeout_i  (failed_i && !overflowed_i),
+      .poll_timeout_i    (poll_timeout || recovery_timeout_i),
+      .strobe_timeout_i  (failed_i && !overflowed_i && !recovering_i),
       .capture_overflow_i(failed_i && overflowed_i),
       .window_error_i,
+      .window_timeout_i,
       .tx_level_i        (status.tx_level),
       .rx_level_i        (status.rx_level),
       .watermark_i       (settings_o.watermark),
@@ -181,7 +197,7 @@ module xspi_control
       .go_i          (go),
       .abort_i       (abort),
       .unlock_i      (unlock),
-      .clear_i       (clear),
+      .clear_i       (clear_o),
       .busy_o        (busy),
       .locked_o      (locked),
       .claim_o,

@@ -10,7 +10,21 @@ module xspi_core
   import xspi_pkg::*;
 #(
     parameter int unsigned IdWidth = 4,
-    parameter phy_latency_t PhyLatency = phy_latency(PhyGeneric, 1'b0)
+    parameter phy_latency_t PhyLatency = phy_latency(PhyGeneric, 1'b0),
+
+    // The values of these registers after rst_ni and SOFT_RESET
+    parameter logic [31:0] ResetChip0Timing = DefaultChip0Timing,
+    parameter logic [31:0] ResetChip0Capture = DefaultChip0Capture,
+    parameter logic [31:0] ResetChip1Timing = DefaultChip1Timing,
+    parameter logic [31:0] ResetChip1Capture = DefaultChip1Capture,
+    parameter logic [31:0] ResetWindowFormat = DefaultWindowFormat,
+    parameter logic [31:0] ResetWindowCode = DefaultWindowCode,
+    parameter logic [31:0] ResetWindowControl = DefaultWindowControl,
+    parameter logic [31:0] ResetWindowTimeout = DefaultWindowTimeout,
+    parameter logic [31:0] ResetRecovery = DefaultRecovery,
+
+    // Builds the recovery. It is needed if RECOVERY.FLASH is ever to be set.
+    parameter bit HasRecovery = ResetRecovery[22:21] != '0
 ) (
     input logic clk_i,
     // Only the assertions take the reset synchronously.
@@ -69,23 +83,46 @@ module xspi_core
     input  from_phy_t phy_i
 );
 
+  function automatic settings_t reset_settings();
+    settings_t values = DefaultSettings;
+    values.chip0_timing = timing_t'(ResetChip0Timing);
+    values.chip0_capture = capture_t'(ResetChip0Capture);
+    values.chip1_timing = timing_t'(ResetChip1Timing);
+    values.chip1_capture = capture_t'(ResetChip1Capture);
+    values.window_format = format_t'(ResetWindowFormat);
+    values.window_code = code_t'(ResetWindowCode);
+    values.window_control = window_t'(ResetWindowControl);
+    values.window_timeout = timeout_t'(ResetWindowTimeout);
+    values.recovery = recovery_t'(ResetRecovery);
+    return values;
+  endfunction
+
+  localparam settings_t Reset = reset_settings();
+
   // The channels that begin a request, behind u_idle.
   typedef struct packed {logic ctl_aw, ctl_w, ctl_ar, mem_aw, mem_ar;} channels_t;
 
   channels_t valid, ready;
   settings_t settings;
-  op_t cmd_op, window_op, op;
+  op_t cmd_op, window_op, recovery_op, op;
   logic [31:0] tx_data, rx_data, word;
-  logic [29:0] seek_addr, word_addr;
-  logic [9:0] last_addr;
+  logic [29:0] seek_addr;
+  logic [ 3:0] word_addr;
+  logic [ 8:0] words;
+  logic [ 1:0] wrapped;
   logic cmd_valid, cmd_ready, cmd_rx_ready, claim, evict, abort, keep, control_idle;
-  logic window_enable, window_valid, window_rx_ready, released, continuous, stop;
-  logic seek, want, word_valid, word_failed, word_pop;
+  logic window_enable, window_valid, window_rx_ready, released, owned, continuous, stop;
+  logic seek, bursting, want, stalled, word_valid, word_failed, word_pop;
+  logic kept, kept_long, held, held_long, timing_out;
+  logic clear, recover, recovering, recovery_valid, recovery_timeout;
   logic read_error, write_error, read_idle, write_idle;
   logic op_valid, op_ready, done, failed, overflowed, engine_idle, parked;
   logic tx_valid, tx_pop, rx_valid, rx_ready;
 
-  xspi_control u_control (
+  xspi_control #(
+      .Reset(Reset),
+      .HasRecovery(HasRecovery)
+  ) u_control (
       .clk_i,
       .rst_ni,
       .awvalid_i          (valid.ctl_aw),
@@ -114,6 +151,11 @@ module xspi_core
       .window_released_i  (released),
       .window_continuous_i(continuous),
       .window_error_i     (read_error || write_error),
+      .window_timeout_i   (kept_long),
+      .clear_o            (clear),
+      .recover_o          (recover),
+      .recovering_i       (recovering),
+      .recovery_timeout_i (recovery_timeout),
       .op_valid_o         (cmd_valid),
       .op_ready_i         (cmd_ready),
       .op_o               (cmd_op),
@@ -157,6 +199,8 @@ module xspi_core
       .rst_ni,
       .enable_i   (window_enable),
       .size_log2_i(settings.window_control.size),
+      .wrap_i     (settings.window_control.wrap),
+      .timed_out_i(kept_long),
       .error_o    (read_error),
       .idle_o     (read_idle),
       .arvalid_i  (valid.mem_ar),
@@ -175,8 +219,11 @@ module xspi_core
       .seek_o     (seek),
       .seek_addr_o(seek_addr),
       .addr_i     (word_addr),
+      .busy_o     (bursting),
       .want_o     (want),
-      .last_addr_o(last_addr),
+      .words_o    (words),
+      .wrapped_o  (wrapped),
+      .stalled_o  (stalled),
       .valid_i    (word_valid),
       .data_i     (word),
       .failed_i   (word_failed),
@@ -190,15 +237,22 @@ module xspi_core
       .code_i      (settings.window_code),
       .prefetch_i  (settings.window_control.prefetch),
       .continuous_i(settings.window_control.continuous),
+      .wrap_i      (settings.window_control.wrap),
       .claim_i     (claim),
-      .evict_i     (evict),
+      .evict_i     (evict || recovering || !window_enable),
       .released_o  (released),
+      .owned_o     (owned),
       .continuous_o(continuous),
+      .ahead_o     (held),
+      .held_long_i (held_long),
       .seek_i      (seek),
       .seek_addr_i (seek_addr),
       .addr_o      (word_addr),
+      .busy_i      (bursting),
       .want_i      (want),
-      .last_addr_i (last_addr),
+      .words_i     (words),
+      .wrapped_i   (wrapped),
+      .stalled_i   (stalled),
       .valid_o     (word_valid),
       .data_o      (word),
       .failed_o    (word_failed),
@@ -214,6 +268,47 @@ module xspi_core
       .rx_data_i   (rx_data)
   );
 
+  // The recovery has a limit of its own, and a processor's first fetch must outlast it.
+  assign kept = want && claim && released && !owned && !recovering;
+
+  xspi_window_timer u_window_timer (
+      .clk_i,
+      .rst_ni,
+      .limits_i(settings.window_timeout),
+      .kept_i(kept),
+      .kept_long_o(kept_long),
+      .held_i(held),
+      .held_long_o(held_long),
+      .running_o(timing_out)
+  );
+
+  if (HasRecovery) begin : gen_recovery
+    xspi_recovery #(
+        .AtReset(Reset.recovery.flash != xspi_recovery_pkg::FlashNone)
+    ) u_recovery (
+        .clk_i,
+        .rst_ni,
+        .settings_i(settings.recovery),
+        .chip_i(settings.window_format.chip),
+        .octal_boot_i(settings.window_format.cmd_lanes == Lanes8),
+        .clear_i(clear),
+        .start_i(recover),
+        .evict_i(evict),
+        .active_o(recovering),
+        .timeout_o(recovery_timeout),
+        .op_valid_o(recovery_valid),
+        .op_ready_i(op_ready),
+        .op_o(recovery_op),
+        .done_i(done),
+        .rx_valid_i(rx_valid),
+        .rx_data_i(rx_data[7:0])
+    );
+  end else begin : gen_no_recovery
+    logic unused_requests;
+    assign unused_requests = clear ^ recover;
+    assign {recovering, recovery_timeout, recovery_valid, recovery_op} = '0;
+  end
+
   xspi_arbiter u_arbiter (
       .clk_i,
       .rst_ni,
@@ -226,6 +321,10 @@ module xspi_core
       .window_op_i      (window_op),
       .window_rx_ready_i(window_rx_ready),
       .window_released_i(released),
+      .window_owned_i   (owned),
+      .recovering_i     (recovering),
+      .recovery_valid_i (recovery_valid),
+      .recovery_op_i    (recovery_op),
       .op_valid_o       (op_valid),
       .op_ready_i       (op_ready),
       .op_o             (op),
@@ -263,9 +362,9 @@ module xspi_core
 
   logic quiet, locked_out;
 
-  assign locked_out = want && claim && released && !mem_rvalid_o;
+  assign locked_out = kept && !mem_rvalid_o;
   assign quiet = control_idle && (read_idle || locked_out) && write_idle &&
-                 (engine_idle || parked || keep);
+                 (engine_idle || parked || keep) && !timing_out && !recovering;
 
   // The quiet cycles let the last clock and loopback strobe leave the PHY.
   xspi_idle #(

@@ -2,6 +2,7 @@
 +incdir+.
 xspi_regs_pkg.sv
 xspi_pkg.sv
+xspi_recovery_pkg.sv
 tech/xspi_tech_clock_mux.sv
 tech/xspi_tech_oddr.sv
 tech/xspi_tech_sck.sv
@@ -23,10 +24,12 @@ xspi_irq.sv
 xspi_packer.sv
 xspi_page_stall.sv
 xspi_read_watch.sv
+xspi_recovery.sv
 xspi_regs.sv
 xspi_sequencer.sv
 xspi_settings.sv
 xspi_shifter.sv
 xspi_stream.sv
 xspi_window_read.sv
+xspi_window_timer.sv
 xspi_window_write.sv

@@ -6,9 +6,24 @@
 // docs/controller.md is the manual.
 
 module xspi_host
+  import xspi_regs_pkg::*;
   import xspi_pkg::*;
 #(
-    parameter int unsigned IdWidth = 4
+    parameter int unsigned IdWidth = 4,
+
+    // The values of these registers after rst_ni and SOFT_RESET
+    parameter logic [31:0] ResetChip0Timing = DefaultChip0Timing,
+    parameter logic [31:0] ResetChip0Capture = DefaultChip0Capture,
+    parameter logic [31:0] ResetChip1Timing = DefaultChip1Timing,
+    parameter logic [31:0] ResetChip1Capture = DefaultChip1Capture,
+    parameter logic [31:0] ResetWindowFormat = DefaultWindowFormat,
+    parameter logic [31:0] ResetWindowCode = DefaultWindowCode,
+    parameter logic [31:0] ResetWindowControl = DefaultWindowControl,
+    parameter logic [31:0] ResetWindowTimeout = DefaultWindowTimeout,
+    parameter logic [31:0] ResetRecovery = DefaultRecovery,
+
+    // Builds the recovery. It is needed if RECOVERY.FLASH is ever to be set.
+    parameter bit HasRecovery = ResetRecovery[22:21] != '0
 ) (
     input logic clk_i,
     // Only the assertions take the reset synchronously.
@@ -85,7 +100,17 @@ module xspi_host
 
   xspi_core #(
       .IdWidth   (IdWidth),
-      .PhyLatency(phy_latency(PhyGeneric, 1'b0))
+      .PhyLatency(phy_latency(PhyGeneric, 1'b0)),
+      .ResetChip0Timing(ResetChip0Timing),
+      .ResetChip0Capture(ResetChip0Capture),
+      .ResetChip1Timing(ResetChip1Timing),
+      .ResetChip1Capture(ResetChip1Capture),
+      .ResetWindowFormat(ResetWindowFormat),
+      .ResetWindowCode(ResetWindowCode),
+      .ResetWindowControl(ResetWindowControl),
+      .ResetWindowTimeout(ResetWindowTimeout),
+      .ResetRecovery(ResetRecovery),
+      .HasRecovery(HasRecovery)
   ) u_core (
       .clk_i,
       .rst_ni,

@@ -14,6 +14,7 @@ module xspi_irq
     input logic strobe_timeout_i,
     input logic capture_overflow_i,
     input logic window_error_i,
+    input logic window_timeout_i,
 
     // Levels
     input logic       [7:0] tx_level_i,
@@ -35,6 +36,7 @@ module xspi_irq
     if (strobe_timeout_i) status_d.strobe_timeout = 1'b1;
     if (capture_overflow_i) status_d.capture_overflow = 1'b1;
     if (window_error_i) status_d.window_error = 1'b1;
+    if (window_timeout_i) status_d.window_timeout = 1'b1;
     status_d.tx_low  = tx_level_i <= watermark_i.tx;
     status_d.rx_high = rx_level_i >= watermark_i.rx;
   end

@@ -24,6 +24,11 @@ package xspi_pkg;
   // Two bytes a clock.
   localparam width_t OctalDdr = '{ddr: 1'b1, lanes: Lanes8};
 
+  // The bits of a 32-bit word's address inside a line, for each value of WINDOW_CONTROL.WRAP but 0.
+  function automatic logic [3:0] line_mask(logic [1:0] wrap);
+    return {&wrap, wrap[1], 2'b11};
+  endfunction
+
   // One frame, from chip select falling to chip select rising.
   typedef struct packed {
     format_t     format;

@@ -7,7 +7,10 @@
 module xspi_regs
   import xspi_regs_pkg::*;
   import xspi_pkg::*;
-(
+#(
+    parameter settings_t Reset = DefaultSettings,
+    parameter bit HasRecovery = 1'b0
+) (
     input logic clk_i,
     input logic rst_ni,
 
@@ -40,6 +43,7 @@ module xspi_regs
     output logic evict_o,
     output logic flush_o,
     output logic clear_o,
+    output logic recover_o,
     output irq_t irq_clear_o,
 
     // FIFOs
@@ -65,11 +69,11 @@ module xspi_regs
   logic stored_hit, whole, bad_start, refused, evicts, aborts, quiet, commit;
   logic decoded_q, refused_q, format_legal_q;
 
-  assign control = write_addr_i == RegControl && write_strobe_i[0] ? write_data_i[3:0] : '0;
+  assign control = write_addr_i == RegControl && write_strobe_i[0] ? write_data_i[4:0] : '0;
   assign start   = write_data_i[$bits(start_t)-1:0];
   assign format  = settings_o.cmd_format;
   assign whole   = &write_strobe_i;
-  assign aborts  = control.abort_cmd || control.soft_reset;
+  assign aborts  = control.abort_cmd || control.soft_reset || control.recover;
 
   always_comb begin
     bad_start = !format_legal_q;
@@ -92,7 +96,10 @@ module xspi_regs
     evicts  = 1'b0;
     unique case (write_addr_i)
       RegIrqStatus, RegIrqEnable, RegWatermark: ;
-      RegControl, RegPins, RegWindowFormat, RegWindowCode, RegWindowControl: evicts = 1'b1;
+      RegControl, RegPins, RegWindowFormat, RegWindowCode, RegWindowControl, RegWindowTimeout: begin
+        evicts = 1'b1;
+      end
+      RegRecovery: refused = !HasRecovery || status_i.recovering;
       RegChip0Timing, RegChip0Capture, RegChip1Timing, RegChip1Capture: begin
         refused = status_i.busy || kept_i;
         evicts  = !refused;
@@ -123,6 +130,7 @@ module xspi_regs
       unlock_o        <= 1'b0;
       flush_o         <= 1'b0;
       clear_o         <= 1'b0;
+      recover_o       <= 1'b0;
       format_legal_q  <= 1'b0;
       window_enable_o <= 1'b1;
     end else begin
@@ -136,6 +144,7 @@ module xspi_regs
       unlock_o        <= commit && (aborts || control.unlock);
       flush_o         <= commit && aborts;
       clear_o         <= commit && control.soft_reset;
+      recover_o       <= commit && control.recover;
       format_legal_q  <= is_legal(format);
       window_enable_o <= settings_o.window_control.enable && is_legal(settings_o.window_format);
     end
@@ -150,7 +159,10 @@ module xspi_regs
     end
   end
 
-  xspi_settings u_settings (
+  xspi_settings #(
+      .Reset  (Reset),
+      .Present('{recovery: {$bits(recovery_t) {HasRecovery}}, default: '1})
+  ) u_settings (
       .clk_i,
       .rst_ni,
       .clear_i    (clear_o),

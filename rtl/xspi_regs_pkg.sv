@@ -29,6 +29,8 @@ package xspi_regs_pkg;
   localparam logic [7:2] RegWindowFormat = 6'h18;
   localparam logic [7:2] RegWindowCode = 6'h19;
   localparam logic [7:2] RegWindowControl = 6'h1A;
+  localparam logic [7:2] RegWindowTimeout = 6'h1B;
+  localparam logic [7:2] RegRecovery = 6'h1C;
 
   localparam logic [31:0] IdValue = 32'h58535001;
 
@@ -37,6 +39,7 @@ package xspi_regs_pkg;
   } word_t;
 
   typedef struct packed {
+    logic recover;
     logic unlock;
     logic invalidate;
     logic soft_reset;
@@ -44,6 +47,7 @@ package xspi_regs_pkg;
   } control_t;
 
   typedef struct packed {
+    logic recovering;
     logic continuous;
     logic locked;
     logic busy;
@@ -52,6 +56,7 @@ package xspi_regs_pkg;
   } status_t;
 
   typedef struct packed {
+    logic window_timeout;
     logic capture_overflow;
     logic rx_high;
     logic tx_low;
@@ -136,11 +141,23 @@ package xspi_regs_pkg;
   } poll_prefix_t;
 
   typedef struct packed {
+    logic [1:0] wrap;
     logic [4:0] size;
     logic continuous;
     logic prefetch;
     logic enable;
   } window_t;
+
+  typedef struct packed {
+    logic [11:0] hold_time;
+    logic [19:0] wait_time;
+  } timeout_t;
+
+  typedef struct packed {
+    logic [1:0] flash;
+    logic [4:0] polls;
+    logic [15:0] wait_time;
+  } recovery_t;
 
   // Every read/write register.
   typedef struct packed {
@@ -161,6 +178,51 @@ package xspi_regs_pkg;
     format_t window_format;
     code_t window_code;
     window_t window_control;
+    timeout_t window_timeout;
+    recovery_t recovery;
   } settings_t;
+
+  // Their reset values, where no parameter gives another.
+  localparam logic [31:0] DefaultIrqEnable = 32'h00000000;
+  localparam logic [31:0] DefaultWatermark = 32'h00000100;
+  localparam logic [31:0] DefaultPins = 32'h0000000F;
+  localparam logic [31:0] DefaultChip0Timing = 32'h010F0F01;
+  localparam logic [31:0] DefaultChip0Capture = 32'h00000000;
+  localparam logic [31:0] DefaultChip1Timing = 32'h010F0F01;
+  localparam logic [31:0] DefaultChip1Capture = 32'h00000000;
+  localparam logic [31:0] DefaultCmdFormat = 32'h00000000;
+  localparam logic [31:0] DefaultCmdCode = 32'h00000000;
+  localparam logic [31:0] DefaultCmdAddr = 32'h00000000;
+  localparam logic [31:0] DefaultCmdStart = 32'h00000000;
+  localparam logic [31:0] DefaultPollMatch = 32'h00000000;
+  localparam logic [31:0] DefaultPollTime = 32'h00000000;
+  localparam logic [31:0] DefaultPollPrefix = 32'h00000000;
+  localparam logic [31:0] DefaultWindowFormat = 32'h001A0002;
+  localparam logic [31:0] DefaultWindowCode = 32'h00000003;
+  localparam logic [31:0] DefaultWindowControl = 32'h000000C1;
+  localparam logic [31:0] DefaultWindowTimeout = 32'h00000000;
+  localparam logic [31:0] DefaultRecovery = 32'h001A1000;
+
+  localparam settings_t DefaultSettings = '{
+    irq_enable: 8'(DefaultIrqEnable),
+    watermark: 16'(DefaultWatermark),
+    pins: 4'(DefaultPins),
+    chip0_timing: 29'(DefaultChip0Timing),
+    chip0_capture: 11'(DefaultChip0Capture),
+    chip1_timing: 29'(DefaultChip1Timing),
+    chip1_capture: 11'(DefaultChip1Capture),
+    cmd_format: 26'(DefaultCmdFormat),
+    cmd_code: 32'(DefaultCmdCode),
+    cmd_addr: 32'(DefaultCmdAddr),
+    cmd_start: 24'(DefaultCmdStart),
+    poll_match: 32'(DefaultPollMatch),
+    poll_time: 32'(DefaultPollTime),
+    poll_prefix: 32'(DefaultPollPrefix),
+    window_format: 26'(DefaultWindowFormat),
+    window_code: 32'(DefaultWindowCode),
+    window_control: 10'(DefaultWindowControl),
+    window_timeout: 32'(DefaultWindowTimeout),
+    recovery: 23'(DefaultRecovery)
+  };
 
 endpackage

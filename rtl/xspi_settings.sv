@@ -5,7 +5,10 @@
 // verilog_format: off
 module xspi_settings
   import xspi_regs_pkg::*;
-(
+#(
+    parameter settings_t Reset   = DefaultSettings,
+    parameter settings_t Present = '1  // The other bits are always 0
+) (
     input logic clk_i,
     input logic rst_ni,
     input logic clear_i,
@@ -21,118 +24,114 @@ module xspi_settings
     output logic        read_hit_o
 );
 
-  localparam settings_t Reset = '{
-    irq_enable: 7'h0,
-    watermark: 16'h100,
-    pins: 4'hF,
-    chip0_timing: 29'h10F0F01,
-    chip0_capture: 11'h0,
-    chip1_timing: 29'h10F0F01,
-    chip1_capture: 11'h0,
-    cmd_format: 26'h0,
-    cmd_code: 32'h0,
-    cmd_addr: 32'h0,
-    cmd_start: 24'h0,
-    poll_match: 32'h0,
-    poll_time: 32'h0,
-    poll_prefix: 32'h0,
-    window_format: 26'h1A0002,
-    window_code: 32'h3,
-    window_control: 8'hC1
-  };
+  settings_t stored_q;
+
+  assign settings_o = stored_q & Present;
 
   always_ff @(posedge clk_i or negedge rst_ni) begin
     if (!rst_ni) begin
-      settings_o <= Reset;
+      stored_q <= Reset;
     end else if (clear_i) begin
-      settings_o <= Reset;
+      stored_q <= Reset;
     end else if (write_i) begin
       unique case (write_addr_i)
         RegIrqEnable: begin
-          if (strobe_i[0]) settings_o.irq_enable[6:0] <= data_i[6:0];
+          if (strobe_i[0]) stored_q.irq_enable[7:0] <= data_i[7:0];
         end
         RegWatermark: begin
-          if (strobe_i[0]) settings_o.watermark[7:0] <= data_i[7:0];
-          if (strobe_i[1]) settings_o.watermark[15:8] <= data_i[15:8];
+          if (strobe_i[0]) stored_q.watermark[7:0] <= data_i[7:0];
+          if (strobe_i[1]) stored_q.watermark[15:8] <= data_i[15:8];
         end
         RegPins: begin
-          if (strobe_i[0]) settings_o.pins[3:0] <= data_i[3:0];
+          if (strobe_i[0]) stored_q.pins[3:0] <= data_i[3:0];
         end
         RegChip0Timing: begin
-          if (strobe_i[0]) settings_o.chip0_timing[7:0] <= data_i[7:0];
-          if (strobe_i[1]) settings_o.chip0_timing[15:8] <= data_i[15:8];
-          if (strobe_i[2]) settings_o.chip0_timing[23:16] <= data_i[23:16];
-          if (strobe_i[3]) settings_o.chip0_timing[28:24] <= data_i[28:24];
+          if (strobe_i[0]) stored_q.chip0_timing[7:0] <= data_i[7:0];
+          if (strobe_i[1]) stored_q.chip0_timing[15:8] <= data_i[15:8];
+          if (strobe_i[2]) stored_q.chip0_timing[23:16] <= data_i[23:16];
+          if (strobe_i[3]) stored_q.chip0_timing[28:24] <= data_i[28:24];
         end
         RegChip0Capture: begin
-          if (strobe_i[0]) settings_o.chip0_capture[7:0] <= data_i[7:0];
-          if (strobe_i[1]) settings_o.chip0_capture[10:8] <= data_i[10:8];
+          if (strobe_i[0]) stored_q.chip0_capture[7:0] <= data_i[7:0];
+          if (strobe_i[1]) stored_q.chip0_capture[10:8] <= data_i[10:8];
         end
         RegChip1Timing: begin
-          if (strobe_i[0]) settings_o.chip1_timing[7:0] <= data_i[7:0];
-          if (strobe_i[1]) settings_o.chip1_timing[15:8] <= data_i[15:8];
-          if (strobe_i[2]) settings_o.chip1_timing[23:16] <= data_i[23:16];
-          if (strobe_i[3]) settings_o.chip1_timing[28:24] <= data_i[28:24];
+          if (strobe_i[0]) stored_q.chip1_timing[7:0] <= data_i[7:0];
+          if (strobe_i[1]) stored_q.chip1_timing[15:8] <= data_i[15:8];
+          if (strobe_i[2]) stored_q.chip1_timing[23:16] <= data_i[23:16];
+          if (strobe_i[3]) stored_q.chip1_timing[28:24] <= data_i[28:24];
         end
         RegChip1Capture: begin
-          if (strobe_i[0]) settings_o.chip1_capture[7:0] <= data_i[7:0];
-          if (strobe_i[1]) settings_o.chip1_capture[10:8] <= data_i[10:8];
+          if (strobe_i[0]) stored_q.chip1_capture[7:0] <= data_i[7:0];
+          if (strobe_i[1]) stored_q.chip1_capture[10:8] <= data_i[10:8];
         end
         RegCmdFormat: begin
-          if (strobe_i[0]) settings_o.cmd_format[7:0] <= data_i[7:0];
-          if (strobe_i[1]) settings_o.cmd_format[15:8] <= data_i[15:8];
-          if (strobe_i[2]) settings_o.cmd_format[23:16] <= data_i[23:16];
-          if (strobe_i[3]) settings_o.cmd_format[25:24] <= data_i[25:24];
+          if (strobe_i[0]) stored_q.cmd_format[7:0] <= data_i[7:0];
+          if (strobe_i[1]) stored_q.cmd_format[15:8] <= data_i[15:8];
+          if (strobe_i[2]) stored_q.cmd_format[23:16] <= data_i[23:16];
+          if (strobe_i[3]) stored_q.cmd_format[25:24] <= data_i[25:24];
         end
         RegCmdCode: begin
-          if (strobe_i[0]) settings_o.cmd_code[7:0] <= data_i[7:0];
-          if (strobe_i[1]) settings_o.cmd_code[15:8] <= data_i[15:8];
-          if (strobe_i[2]) settings_o.cmd_code[23:16] <= data_i[23:16];
-          if (strobe_i[3]) settings_o.cmd_code[31:24] <= data_i[31:24];
+          if (strobe_i[0]) stored_q.cmd_code[7:0] <= data_i[7:0];
+          if (strobe_i[1]) stored_q.cmd_code[15:8] <= data_i[15:8];
+          if (strobe_i[2]) stored_q.cmd_code[23:16] <= data_i[23:16];
+          if (strobe_i[3]) stored_q.cmd_code[31:24] <= data_i[31:24];
         end
         RegCmdAddr: begin
-          if (strobe_i[0]) settings_o.cmd_addr[7:0] <= data_i[7:0];
-          if (strobe_i[1]) settings_o.cmd_addr[15:8] <= data_i[15:8];
-          if (strobe_i[2]) settings_o.cmd_addr[23:16] <= data_i[23:16];
-          if (strobe_i[3]) settings_o.cmd_addr[31:24] <= data_i[31:24];
+          if (strobe_i[0]) stored_q.cmd_addr[7:0] <= data_i[7:0];
+          if (strobe_i[1]) stored_q.cmd_addr[15:8] <= data_i[15:8];
+          if (strobe_i[2]) stored_q.cmd_addr[23:16] <= data_i[23:16];
+          if (strobe_i[3]) stored_q.cmd_addr[31:24] <= data_i[31:24];
         end
         RegCmdStart: begin
-          if (strobe_i[0]) settings_o.cmd_start[7:0] <= data_i[7:0];
-          if (strobe_i[1]) settings_o.cmd_start[15:8] <= data_i[15:8];
-          if (strobe_i[2]) settings_o.cmd_start[23:16] <= data_i[23:16];
+          if (strobe_i[0]) stored_q.cmd_start[7:0] <= data_i[7:0];
+          if (strobe_i[1]) stored_q.cmd_start[15:8] <= data_i[15:8];
+          if (strobe_i[2]) stored_q.cmd_start[23:16] <= data_i[23:16];
         end
         RegPollMatch: begin
-          if (strobe_i[0]) settings_o.poll_match[7:0] <= data_i[7:0];
-          if (strobe_i[1]) settings_o.poll_match[15:8] <= data_i[15:8];
-          if (strobe_i[2]) settings_o.poll_match[23:16] <= data_i[23:16];
-          if (strobe_i[3]) settings_o.poll_match[31:24] <= data_i[31:24];
+          if (strobe_i[0]) stored_q.poll_match[7:0] <= data_i[7:0];
+          if (strobe_i[1]) stored_q.poll_match[15:8] <= data_i[15:8];
+          if (strobe_i[2]) stored_q.poll_match[23:16] <= data_i[23:16];
+          if (strobe_i[3]) stored_q.poll_match[31:24] <= data_i[31:24];
         end
         RegPollTime: begin
-          if (strobe_i[0]) settings_o.poll_time[7:0] <= data_i[7:0];
-          if (strobe_i[1]) settings_o.poll_time[15:8] <= data_i[15:8];
-          if (strobe_i[2]) settings_o.poll_time[23:16] <= data_i[23:16];
-          if (strobe_i[3]) settings_o.poll_time[31:24] <= data_i[31:24];
+          if (strobe_i[0]) stored_q.poll_time[7:0] <= data_i[7:0];
+          if (strobe_i[1]) stored_q.poll_time[15:8] <= data_i[15:8];
+          if (strobe_i[2]) stored_q.poll_time[23:16] <= data_i[23:16];
+          if (strobe_i[3]) stored_q.poll_time[31:24] <= data_i[31:24];
         end
         RegPollPrefix: begin
-          if (strobe_i[0]) settings_o.poll_prefix[7:0] <= data_i[7:0];
-          if (strobe_i[1]) settings_o.poll_prefix[15:8] <= data_i[15:8];
-          if (strobe_i[2]) settings_o.poll_prefix[23:16] <= data_i[23:16];
-          if (strobe_i[3]) settings_o.poll_prefix[31:24] <= data_i[31:24];
+          if (strobe_i[0]) stored_q.poll_prefix[7:0] <= data_i[7:0];
+          if (strobe_i[1]) stored_q.poll_prefix[15:8] <= data_i[15:8];
+          if (strobe_i[2]) stored_q.poll_prefix[23:16] <= data_i[23:16];
+          if (strobe_i[3]) stored_q.poll_prefix[31:24] <= data_i[31:24];
         end
         RegWindowFormat: begin
-          if (strobe_i[0]) settings_o.window_format[7:0] <= data_i[7:0];
-          if (strobe_i[1]) settings_o.window_format[15:8] <= data_i[15:8];
-          if (strobe_i[2]) settings_o.window_format[23:16] <= data_i[23:16];
-          if (strobe_i[3]) settings_o.window_format[25:24] <= data_i[25:24];
+          if (strobe_i[0]) stored_q.window_format[7:0] <= data_i[7:0];
+          if (strobe_i[1]) stored_q.window_format[15:8] <= data_i[15:8];
+          if (strobe_i[2]) stored_q.window_format[23:16] <= data_i[23:16];
+          if (strobe_i[3]) stored_q.window_format[25:24] <= data_i[25:24];
         end
         RegWindowCode: begin
-          if (strobe_i[0]) settings_o.window_code[7:0] <= data_i[7:0];
-          if (strobe_i[1]) settings_o.window_code[15:8] <= data_i[15:8];
-          if (strobe_i[2]) settings_o.window_code[23:16] <= data_i[23:16];
-          if (strobe_i[3]) settings_o.window_code[31:24] <= data_i[31:24];
+          if (strobe_i[0]) stored_q.window_code[7:0] <= data_i[7:0];
+          if (strobe_i[1]) stored_q.window_code[15:8] <= data_i[15:8];
+          if (strobe_i[2]) stored_q.window_code[23:16] <= data_i[23:16];
+          if (strobe_i[3]) stored_q.window_code[31:24] <= data_i[31:24];
         end
         RegWindowControl: begin
-          if (strobe_i[0]) settings_o.window_control[7:0] <= data_i[7:0];
+          if (strobe_i[0]) stored_q.window_control[7:0] <= data_i[7:0];
+          if (strobe_i[1]) stored_q.window_control[9:8] <= data_i[9:8];
+        end
+        RegWindowTimeout: begin
+          if (strobe_i[0]) stored_q.window_timeout[7:0] <= data_i[7:0];
+          if (strobe_i[1]) stored_q.window_timeout[15:8] <= data_i[15:8];
+          if (strobe_i[2]) stored_q.window_timeout[23:16] <= data_i[23:16];
+          if (strobe_i[3]) stored_q.window_timeout[31:24] <= data_i[31:24];
+        end
+        RegRecovery: begin
+          if (strobe_i[0]) stored_q.recovery[7:0] <= data_i[7:0];
+          if (strobe_i[1]) stored_q.recovery[15:8] <= data_i[15:8];
+          if (strobe_i[2]) stored_q.recovery[22:16] <= data_i[22:16];
         end
         default: ;
       endcase
@@ -159,6 +158,8 @@ module xspi_settings
       RegWindowFormat: read_data_o = 32'(settings_o.window_format);
       RegWindowCode: read_data_o = 32'(settings_o.window_code);
       RegWindowControl: read_data_o = 32'(settings_o.window_control);
+      RegWindowTimeout: read_data_o = 32'(settings_o.window_timeout);
+      RegRecovery: read_data_o = 32'(settings_o.recovery);
       default: {read_hit_o, read_data_o} = '0;
     endcase
   end

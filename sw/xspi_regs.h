@@ -117,6 +117,15 @@
 #define XSPI_REG_WINDOW_CONTROL XSPI_U(0x68)
 #define XSPI_REG_WINDOW_CONTROL_RESET XSPI_U(0x000000C1)
 
+/* RW. How long a read may wait for the flash, and prefetch may hold it. */
+#define XSPI_REG_WINDOW_TIMEOUT XSPI_U(0x6C)
+#define XSPI_REG_WINDOW_TIMEOUT_RESET XSPI_U(0x00000000)
+
+/* RW. How the window's flash is brought back to its power-up state. Without the HasRecovery
+ * parameter it reads as 0, and a write is refused. */
+#define XSPI_REG_RECOVERY XSPI_U(0x70)
+#define XSPI_REG_RECOVERY_RESET XSPI_U(0x001A1000)
+
 /* ---- The fields of CONTROL ---- */
 
 /* Ends the command at the next flash clock, empties both FIFOs, and unlocks. */
@@ -143,6 +152,13 @@
 #define XSPI_CONTROL_UNLOCK_MASK XSPI_U(0x00000008)
 #define XSPI_CONTROL_UNLOCK_MAX XSPI_U(0x1)
 #define XSPI_CONTROL_UNLOCK XSPI_CONTROL_UNLOCK_MASK
+
+/* Aborts, then starts the recovery that RECOVERY describes. The write is answered as it
+ * starts. */
+#define XSPI_CONTROL_RECOVER_SHIFT 4
+#define XSPI_CONTROL_RECOVER_MASK XSPI_U(0x00000010)
+#define XSPI_CONTROL_RECOVER_MAX XSPI_U(0x1)
+#define XSPI_CONTROL_RECOVER XSPI_CONTROL_RECOVER_MASK
 
 /* ---- The fields of STATUS ---- */
 
@@ -178,6 +194,12 @@
 #define XSPI_STATUS_CONTINUOUS_MAX XSPI_U(0x1)
 #define XSPI_STATUS_CONTINUOUS XSPI_STATUS_CONTINUOUS_MASK
 
+/* The recovery is running. Commands and the window's reads wait for it. */
+#define XSPI_STATUS_RECOVERING_SHIFT 19
+#define XSPI_STATUS_RECOVERING_MASK XSPI_U(0x00080000)
+#define XSPI_STATUS_RECOVERING_MAX XSPI_U(0x1)
+#define XSPI_STATUS_RECOVERING XSPI_STATUS_RECOVERING_MASK
+
 /* ---- The fields of IRQ_STATUS, IRQ_ENABLE ---- */
 
 /* A command has ended, for whatever reason. */
@@ -186,7 +208,7 @@
 #define XSPI_IRQ_DONE_MAX XSPI_U(0x1)
 #define XSPI_IRQ_DONE XSPI_IRQ_DONE_MASK
 
-/* A poll reached its limit without a match. */
+/* A poll reached its limit without a match, or the recovery gave up on a busy flash. */
 #define XSPI_IRQ_POLL_TIMEOUT_SHIFT 1
 #define XSPI_IRQ_POLL_TIMEOUT_MASK XSPI_U(0x00000002)
 #define XSPI_IRQ_POLL_TIMEOUT_MAX XSPI_U(0x1)
@@ -222,6 +244,12 @@
 #define XSPI_IRQ_CAPTURE_OVERFLOW_MASK XSPI_U(0x00000040)
 #define XSPI_IRQ_CAPTURE_OVERFLOW_MAX XSPI_U(0x1)
 #define XSPI_IRQ_CAPTURE_OVERFLOW XSPI_IRQ_CAPTURE_OVERFLOW_MASK
+
+/* A read of the window's was kept from the flash for WINDOW_TIMEOUT.WAIT_TIME. */
+#define XSPI_IRQ_WINDOW_TIMEOUT_SHIFT 7
+#define XSPI_IRQ_WINDOW_TIMEOUT_MASK XSPI_U(0x00000080)
+#define XSPI_IRQ_WINDOW_TIMEOUT_MAX XSPI_U(0x1)
+#define XSPI_IRQ_WINDOW_TIMEOUT XSPI_IRQ_WINDOW_TIMEOUT_MASK
 
 /* ---- The fields of WATERMARK ---- */
 
@@ -561,5 +589,56 @@
 #define XSPI_WINDOW_SIZE_MAX XSPI_U(0x1F)
 #define XSPI_WINDOW_SIZE(value) (((value) & XSPI_WINDOW_SIZE_MAX) << XSPI_WINDOW_SIZE_SHIFT)
 #define XSPI_WINDOW_SIZE_GET(word) (((word) & XSPI_WINDOW_SIZE_MASK) >> XSPI_WINDOW_SIZE_SHIFT)
+
+/* The wrap length that the flash is set to: 1 to 3 for 16, 32 and 64 bytes. 0 does not use
+ * its wrap, which must then be off on an SPI flash. */
+#define XSPI_WINDOW_WRAP_SHIFT 8
+#define XSPI_WINDOW_WRAP_MASK XSPI_U(0x00000300)
+#define XSPI_WINDOW_WRAP_MAX XSPI_U(0x3)
+#define XSPI_WINDOW_WRAP(value) (((value) & XSPI_WINDOW_WRAP_MAX) << XSPI_WINDOW_WRAP_SHIFT)
+#define XSPI_WINDOW_WRAP_GET(word) (((word) & XSPI_WINDOW_WRAP_MASK) >> XSPI_WINDOW_WRAP_SHIFT)
+
+/* ---- The fields of WINDOW_TIMEOUT ---- */
+
+/* How long a command or a lock may keep a read from the flash, in units of 256 core clocks.
+ * The read then gets SLVERR. 0 sets no limit. */
+#define XSPI_TIMEOUT_WAIT_TIME_SHIFT 0
+#define XSPI_TIMEOUT_WAIT_TIME_MASK XSPI_U(0x000FFFFF)
+#define XSPI_TIMEOUT_WAIT_TIME_MAX XSPI_U(0xFFFFF)
+#define XSPI_TIMEOUT_WAIT_TIME(value) (((value) & XSPI_TIMEOUT_WAIT_TIME_MAX) << XSPI_TIMEOUT_WAIT_TIME_SHIFT)
+#define XSPI_TIMEOUT_WAIT_TIME_GET(word) (((word) & XSPI_TIMEOUT_WAIT_TIME_MASK) >> XSPI_TIMEOUT_WAIT_TIME_SHIFT)
+
+/* How long prefetch may keep chip select low after a burst, in units of 16 core clocks. 0
+ * sets no limit. */
+#define XSPI_TIMEOUT_HOLD_TIME_SHIFT 20
+#define XSPI_TIMEOUT_HOLD_TIME_MASK XSPI_U(0xFFF00000)
+#define XSPI_TIMEOUT_HOLD_TIME_MAX XSPI_U(0xFFF)
+#define XSPI_TIMEOUT_HOLD_TIME(value) (((value) & XSPI_TIMEOUT_HOLD_TIME_MAX) << XSPI_TIMEOUT_HOLD_TIME_SHIFT)
+#define XSPI_TIMEOUT_HOLD_TIME_GET(word) (((word) & XSPI_TIMEOUT_HOLD_TIME_MASK) >> XSPI_TIMEOUT_HOLD_TIME_SHIFT)
+
+/* ---- The fields of RECOVERY ---- */
+
+/* The pause before the first frame, and after each wake-up and reset, in units of 16 core
+ * clocks. */
+#define XSPI_RECOVERY_WAIT_TIME_SHIFT 0
+#define XSPI_RECOVERY_WAIT_TIME_MASK XSPI_U(0x0000FFFF)
+#define XSPI_RECOVERY_WAIT_TIME_MAX XSPI_U(0xFFFF)
+#define XSPI_RECOVERY_WAIT_TIME(value) (((value) & XSPI_RECOVERY_WAIT_TIME_MAX) << XSPI_RECOVERY_WAIT_TIME_SHIFT)
+#define XSPI_RECOVERY_WAIT_TIME_GET(word) (((word) & XSPI_RECOVERY_WAIT_TIME_MASK) >> XSPI_RECOVERY_WAIT_TIME_SHIFT)
+
+/* A busy flash is asked for its status 2^POLLS more times, and is then reset all the same. */
+#define XSPI_RECOVERY_POLLS_SHIFT 16
+#define XSPI_RECOVERY_POLLS_MASK XSPI_U(0x001F0000)
+#define XSPI_RECOVERY_POLLS_MAX XSPI_U(0x1F)
+#define XSPI_RECOVERY_POLLS(value) (((value) & XSPI_RECOVERY_POLLS_MAX) << XSPI_RECOVERY_POLLS_SHIFT)
+#define XSPI_RECOVERY_POLLS_GET(word) (((word) & XSPI_RECOVERY_POLLS_MASK) >> XSPI_RECOVERY_POLLS_SHIFT)
+
+/* The kind of flash: 1 for one of up to four lanes, 2 for octal, 3 for HyperFlash. 0 turns
+ * the recovery off. */
+#define XSPI_RECOVERY_FLASH_SHIFT 21
+#define XSPI_RECOVERY_FLASH_MASK XSPI_U(0x00600000)
+#define XSPI_RECOVERY_FLASH_MAX XSPI_U(0x3)
+#define XSPI_RECOVERY_FLASH(value) (((value) & XSPI_RECOVERY_FLASH_MAX) << XSPI_RECOVERY_FLASH_SHIFT)
+#define XSPI_RECOVERY_FLASH_GET(word) (((word) & XSPI_RECOVERY_FLASH_MASK) >> XSPI_RECOVERY_FLASH_SHIFT)
 
 #endif

@@ -1,7 +1,7 @@
 //! The test plan, and the sampling of its functional coverage.
 
 use xspi_axi::{Burst, BurstKind};
-use xspi_flash::{Part, Protocol};
+use xspi_flash::{Interface, Part, Protocol};
 use xspi_regress::{Point, Run};
 
 use crate::driver::{self, Flash, Mode};
@@ -11,7 +11,7 @@ use crate::{Bench, Host};
 const COMMANDS: &str = "flash_commands";
 const READS: &str = "read_modes";
 const CLOCKING: &str = "clocking";
-const BURSTS: &str = "bursts";
+pub const BURSTS: &str = "bursts";
 pub const BOUNDARIES: &str = "boundaries";
 pub const STATES: &str = "states";
 pub const ERRORS: &str = "errors";
@@ -70,9 +70,9 @@ pub fn points() -> Vec<Point> {
             BURSTS,
             "The window gets bursts of each kind, beat size, alignment and length, queued and \
              stalled. A monitor checks the protocol, and the scoreboard each beat.",
-            &["window_bursts", "xip_random", "soak"],
+            &["window_bursts", "*wrap", "wrap_interrupted", "xip_random", "soak"],
         )
-        .bins(|_| burst_bins()),
+        .bins(burst_bins),
         point(
             BOUNDARIES,
             "Programs touch each kind of edge, and each erase size is used. The bytes on both sides \
@@ -85,14 +85,14 @@ pub fn points() -> Vec<Point> {
             STATES,
             "An erase is suspended for reads. Resets and power cuts strike each activity; the driver \
              must recover the part, and only the operation's target may have changed.",
-            &["suspend", "recover", "fault_random", "soak"],
+            &["suspend", "recover", "recovery_*", "fault_random", "soak"],
         )
         .bins(state_bins),
         point(
             ERRORS,
             "Each error that the controller or a flash can report is provoked. It must be reported, \
              change nothing else, and leave both ports working.",
-            &["refusals", "window_errors", "missing_strobe", "capture_overflow", "failed_operations", "abort", "poll_busy"],
+            &["refusals", "window_errors", "disabled_midway", "wait_timeout", "missing_strobe", "capture_overflow", "failed_operations", "abort", "poll_busy"],
         )
         .bins(error_bins),
         point(
@@ -107,7 +107,7 @@ pub fn points() -> Vec<Point> {
             "sharing",
             "Both ports and both chips are used at once. Neither port may starve, and no read may \
              return data from before a finished program or erase.",
-            &["arbitration", "window_lock", "window_sees_program", "window_prefetch", "two_chips"],
+            &["arbitration", "whole_bursts", "fresh_settings", "hold_timeout", "window_lock", "window_sees_program", "window_prefetch", "two_chips"],
         ),
         point(
             "control_pins",
@@ -211,7 +211,11 @@ fn burst_bin(burst: &Burst) -> String {
     format!("{:?}, {beats} beats of {} bytes{skew}", burst.kind, burst.beat_bytes)
 }
 
-fn burst_bins() -> Vec<String> {
+pub fn wrap_bin(bytes: u32) -> String {
+    format!("the flash wraps at {bytes} bytes")
+}
+
+fn burst_bins(part: &Part) -> Vec<String> {
     let mut bursts = Vec::new();
     for size in [1, 2, 4] {
         bursts.extend([2, 4, 8, 16].map(|beats| Burst::wrap(0, beats, size)));
@@ -220,7 +224,8 @@ fn burst_bins() -> Vec<String> {
             bursts.extend([1, 2].map(|beats| Burst::fixed(address, beats, size)));
         }
     }
-    bursts.iter().map(burst_bin).collect()
+    let wraps = [16, 32, 64].map(wrap_bin).into_iter().filter(|_| driver::wraps(part));
+    bursts.iter().map(burst_bin).chain(wraps).collect()
 }
 
 pub fn sample_burst(run: &Run, burst: &Burst) {
@@ -278,6 +283,24 @@ pub fn fault_bin(fault: usize, activity: &str) -> String {
     format!("{} during {activity}", FAULTS[fault])
 }
 
+pub fn recovery_bin(state: &str) -> String {
+    format!("recovery in hardware from {state}")
+}
+
+pub fn has_extended_address(part: &Part) -> bool {
+    part.commands().iter().any(|command| command.opcode == Some(0xC5))
+}
+
+fn recovery_bins(part: &Part) -> Vec<String> {
+    let mut states = vec!["power-up", "each mode", "deep power-down"];
+    states.extend(["a running erase", "a suspended erase", "a failing erase"]);
+    states.extend(has_extended_address(part).then_some("an extended address"));
+    if part.interface() == Interface::HyperBus {
+        states.extend(["an overlay", "a half-sent command"]);
+    }
+    states.into_iter().filter(|_| driver::is_built_in(part)).map(recovery_bin).collect()
+}
+
 fn state_bins(part: &Part) -> Vec<String> {
     let struck = |fault| ["erase", "program", "read"].map(|activity| fault_bin(fault, activity));
     let Ok(dialect) = driver::dialect(part) else { return Vec::new() };
@@ -286,7 +309,8 @@ fn state_bins(part: &Part) -> Vec<String> {
         Some("recovery from every mode"),
         dialect.power_down.map(|_| "recovery from deep power-down"),
     ];
-    (0..FAULTS.len()).flat_map(struck).chain(owned(others.into_iter().flatten())).collect()
+    let others = owned(others.into_iter().flatten());
+    (0..FAULTS.len()).flat_map(struck).chain(others).chain(recovery_bins(part)).collect()
 }
 
 fn error_bins(part: &Part) -> Vec<String> {
@@ -303,6 +327,7 @@ fn error_bins(part: &Part) -> Vec<String> {
         "reserved burst type",
         "window disabled",
         "window format illegal",
+        "window timeout",
         "poll timeout",
         "abort",
     ];

@@ -4,6 +4,7 @@ use xspi_flash::{Frequency, Width};
 
 use super::Mode;
 use super::step::Step;
+use super::wrap::WrapSetting;
 use crate::host::parse_widths;
 
 pub(super) const SPI: Width = Width::sdr(1);
@@ -25,6 +26,7 @@ pub(crate) struct Dialect {
     pub(super) four_byte: FourByte,
     /// Allows continuous read, on a part that forbids it again whenever it ends.
     pub(super) enable_continuous: Vec<Step>,
+    pub(super) wrap: Option<WrapSetting>,
     pub(super) programs: Vec<Program>,
     pub suspend: Option<Suspend>,
     pub power_down: Option<PowerDown>,
@@ -145,6 +147,7 @@ impl Dialect {
             octal: OctalFormat { inverts_opcode: false, register_address_bytes: 0 },
             four_byte: FourByte::None,
             enable_continuous: Vec::new(),
+            wrap: None,
             programs: vec![program("1S-1S-1S", 0x02)],
             suspend: None,
             power_down: Some(PowerDown { enter: 0xB9, exit: 0xAB }),

@@ -13,6 +13,7 @@ mod parts;
 mod recover;
 mod spi;
 mod step;
+mod wrap;
 
 use std::sync::Arc;
 
@@ -30,6 +31,7 @@ pub(crate) use dialect::Dialect;
 use dialect::Kind;
 use discover::Sfdp;
 pub(crate) use parts::{Known, dialect, erase_sizes, is_built_in};
+pub(crate) use wrap::wraps;
 
 /// The width of every phase in octal DDR and on HyperBus, where a clock moves two bytes.
 const OCTAL: Width = OCTAL_DDR[0];
@@ -58,6 +60,8 @@ pub struct Flash {
     programs: usize,
     /// Whether the last operation started was an erase.
     erasing: bool,
+    /// The bytes at which the part wraps, if the window is to use that.
+    wrap: Option<u32>,
 }
 
 impl Flash {
@@ -112,7 +116,19 @@ impl Flash {
         let protocol = mode.widths[0];
         let (id, geometry, tuning) = Default::default();
         let (four_byte, programs, erasing) = (false, 0, false);
-        Self { chip, dialect, id, geometry, mode, tuning, protocol, four_byte, programs, erasing }
+        Self {
+            chip,
+            dialect,
+            id,
+            geometry,
+            mode,
+            tuning,
+            protocol,
+            four_byte,
+            programs,
+            erasing,
+            wrap: None,
+        }
     }
 
     /// The ID that the part gave: the three bytes of 9Fh, or HyperFlash's words 00h, 01h, 0Eh and
@@ -159,6 +175,8 @@ impl Flash {
             Kind::HyperFlash => self.configure_hyper(host, mode)?,
         }
         (self.mode, self.tuning) = (mode.clone(), tuning);
+        // That is HyperFlash's length as delivered, and costs its linear reads nothing.
+        self.wrap = self.dialect.is_hyper().then_some(32);
         let periods = (2 * u64::from(tuning.div)).max(1);
         host.set_clock(Frequency::hz(self.limit().as_hz() * periods))?;
         self.map(host)?;
@@ -189,7 +207,18 @@ impl Flash {
             prefetch,
             continuous,
             size: self.geometry.size.next_power_of_two().max(4096),
+            wrap: self.wrap,
         })
+    }
+
+    /// Sets the core clock, and gives the window the read that the part takes after power-up. It
+    /// sends nothing.
+    pub(crate) fn map_as_at_power_up(&self, host: &mut Host, core: Frequency) -> Result<()> {
+        let mut flash = Self::at_power_up(self.chip, self.dialect.clone());
+        flash.tuning.mhz = Some((SAFE_CLOCK.as_hz() / 1_000_000) as u16);
+        flash.geometry = self.geometry.clone();
+        host.set_clock(core)?;
+        flash.map(host)
     }
 
     /// The present mode's read of an address, which must be even in octal DDR and on HyperBus.

@@ -142,6 +142,17 @@ impl Host {
         self.write(regs::CMD_START, words.start)
     }
 
+    /// Waits for the end of a started frame that fits the FIFOs, and gives the bytes that it read.
+    pub(crate) fn finish_frame(&mut self, frame: &Frame) -> Result<Vec<u8>> {
+        self.update(regs::IRQ_ENABLE, irq::DONE.mask())?;
+        self.await_done(frame)?;
+        let (levels, mut read) = (self.read(regs::STATUS)?, Vec::new());
+        self.pull(&mut read, levels)?;
+        read.truncate(frame.read_length());
+        self.close_frame(&read);
+        Ok(read)
+    }
+
     /// Checks that the frame just ended was on the wires, and that it carried the bytes `read`.
     pub(crate) fn close_frame(&mut self, read: &[u8]) {
         let (sim, now) = (&self.sim, self.now());

@@ -1,11 +1,11 @@
 //! Compares requests with transfers as a flash decoded them, which shows where the two disagree.
 
 use std::fmt::Display;
-use std::ops::Range;
 
 use xspi_flash::{Address, Transfer};
 
 use super::pin_check::{Verdict, wire_order};
+use super::window::Wanted;
 use super::{Data, Frame, Framing, Window};
 
 pub(super) fn same<T: PartialEq + Display>(what: &str, asked: T, decoded: T) -> Verdict {
@@ -82,12 +82,12 @@ pub(super) fn same_command(frame: &Frame, chip: usize, transfer: &Transfer) -> V
 /// Checks that a transfer is the window's: a read for one of the `bursts`, or the end of continuous read.
 pub(super) fn same_window<'a>(
     window: &Window,
-    bursts: impl Iterator<Item = &'a Range<u64>>,
+    bursts: impl Iterator<Item = &'a Wanted>,
     chip: usize,
     transfer: &Transfer,
 ) -> Verdict {
     let mut bursts = bursts.peekable();
-    let Window { read: frame, prefetch, continuous, .. } = window;
+    let Window { read: frame, continuous, .. } = window;
     let header = || Frame { opcode: Vec::new(), dummy: 0, data: Data::None, ..frame.clone() };
     if *continuous && chip == frame.chip && transfer.clocks == header().clocks() {
         // The frame that leaves continuous-read mode.
@@ -109,10 +109,12 @@ pub(super) fn same_window<'a>(
         same("bytes written", 0, transfer.write.len())?;
         let unit = if frame.is_hyper() { 2 } else { 1 };
         let start = u64::from(transfer.address.unwrap_or(0)) * unit;
-        let end = start + if *prefetch { 4 } else { transfer.read.len() as u64 };
-        let covers = |bytes: &Range<u64>| bytes.contains(&start) && end <= bytes.end;
+        let length = transfer.read.len() as u64;
+        let covers = |wanted: &Wanted| {
+            window.serves(wanted, start, if window.reads_ahead(wanted) { 4 } else { length })
+        };
         if !bursts.any(covers) {
-            let (length, start) = (end - start, Address(start as u32));
+            let start = Address(start as u32);
             return Err(format!("no burst asked for {length} byte(s) at {start}"));
         }
     }

@@ -11,6 +11,7 @@ mod frame;
 mod pin_check;
 mod ports;
 mod power;
+mod recovery;
 mod rtl;
 mod window;
 mod wire_check;
@@ -29,6 +30,7 @@ use xspi_regress::Run;
 
 pub use command::{CaptureOverflow, NoStrobe, Poll, Polled};
 pub use frame::{Data, Frame, Framing, OCTAL_DDR, SINGLE, parse_widths};
+pub use recovery::Recovery;
 pub use rtl::XspiHost;
 pub use window::Window;
 pub use wire_check::Scrutiny;
@@ -37,6 +39,7 @@ pub(crate) use frame::CommandWords;
 pub(crate) use pin_check::wire_order;
 use ports::Ports;
 use power::PowerCut;
+pub(crate) use recovery::same_frame;
 use wire_check::WireCheck;
 
 /// The core clock of a new [`Host`].
@@ -126,10 +129,16 @@ impl Host {
 
     /// The same with the result of [`Options::devices`], to which the caller has done something.
     /// With no device the board has empty sockets.
-    pub(crate) fn with_devices(
+    pub(crate) fn with_devices(run: &Run, options: &Options, devices: Vec<Device>) -> Result<Self> {
+        Self::with_board(run, options, devices, |board| board)
+    }
+
+    /// The same, on a board to which `fit` adds what it likes, after the flashes.
+    pub(crate) fn with_board(
         run: &Run,
         options: &Options,
         mut devices: Vec<Device>,
+        fit: impl FnOnce(Board) -> Board,
     ) -> Result<Self> {
         anyhow::ensure!(devices.len() <= 2, "the controller takes at most two flashes");
         if let Some(first) = devices.first_mut() {
@@ -138,7 +147,7 @@ impl Host {
         let mut seeds = run.rng("host");
         let board = Board::new(seeds.random()).flight(options.flight).pull_ups(options.pull_ups);
         let board = devices.into_iter().fold(board, Board::device).waves(run.waves().cloned());
-        let board = board.monitor_pins();
+        let board = fit(board).monitor_pins();
         let dut = <XspiHost as xspi_kernel::Model>::with_seed(seeds.random());
         let mut host = Self {
             sim: Sim::new(dut, rtl::name_states(board), START_CLOCK)?,

@@ -2,11 +2,11 @@
 //! flash has decoded: a frame says what each line must carry at each clock edge.
 
 use std::borrow::Cow;
-use std::ops::Range;
 
 use xspi_flash::{Address, Rate, Width};
 use xspi_kernel::PinRecord;
 
+use super::window::Wanted;
 use super::{Data, Frame, Framing, OCTAL_DDR, Window};
 
 pub(super) type Verdict<T = ()> = Result<T, String>;
@@ -241,7 +241,7 @@ pub(super) fn window_read<'a>(
     record: &PinRecord,
     window: &Window,
     continued: bool,
-    mut bursts: impl Iterator<Item = &'a Range<u64>>,
+    mut bursts: impl Iterator<Item = &'a Wanted>,
 ) -> Verdict {
     let mut frame = Frame { data: Data::None, ..window.read.clone() };
     if continued {
@@ -251,8 +251,8 @@ pub(super) fn window_read<'a>(
     let mut cursor = Cursor::new(record, frame.chip)?;
     let number = |bytes: Vec<u8>| bytes.iter().fold(0, |word, &byte| word << 8 | u64::from(byte));
     let (start, span) = if frame.is_hyper() {
-        frame.framing = Framing::Hyper { wrapped: false };
         let command = number(cursor.take("command/address", OCTAL_DDR[0], 6)?);
+        frame.framing = Framing::Hyper { wrapped: command & CA_LINEAR == 0 };
         frame.address = (command >> 16 << 3 | command & 7) as u32;
         (2 * u64::from(frame.address), 1 << 33)
     } else {
@@ -270,16 +270,21 @@ pub(super) fn window_read<'a>(
         return Err(format!("read data: the pins have only {} clock(s)", record.clocks()));
     }
     cursor.released("read data", width, clocks)?;
-    let is_open_ended = window.prefetch || frame.is_hyper();
-    let length =
-        if is_open_ended { 4 } else { (clocks * u64::from(width.bits_per_clock())).div_ceil(8) };
-    let covers = |bytes: &Range<u64>| {
+    let length = (clocks * u64::from(width.bits_per_clock())).div_ceil(8);
+    let covers = |wanted: &Wanted| {
         // The pins have only the low bytes of an address.
-        bytes.start + start.wrapping_sub(bytes.start) % span + length <= bytes.end
+        let start = wanted.bytes.start + start.wrapping_sub(wanted.bytes.start) % span;
+        let is_open_ended = window.reads_ahead(wanted) || frame.is_hyper();
+        let framing = Framing::Hyper { wrapped: window.wraps(wanted) };
+        (!frame.is_hyper() || frame.framing == framing)
+            && window.serves(wanted, start, if is_open_ended { 4 } else { length })
     };
     if start % 4 == 0 && bursts.any(covers) {
         return Ok(());
     }
     let start = Address(start as u32);
-    Err(format!("the pins have a read of {length} byte(s) at {start}, which no burst asked for"))
+    let kind = if frame.framing == (Framing::Hyper { wrapped: true }) { "wrapped " } else { "" };
+    Err(format!(
+        "the pins have a {kind}read of {length} byte(s) at {start}, which no burst asked for"
+    ))
 }

@@ -137,12 +137,13 @@ impl XspiHost {
 
 /// Makes the waves show each state machine's state by name.
 pub(super) fn name_states(board: Board) -> Board {
-    const STATES: [(&str, &str); 6] = [
+    const STATES: [(&str, &str); 7] = [
         ("u_sequencer.state_q", "Idle Command Address Mode Dummy Write Read Drain"),
         ("u_shifter.state_q", "Deselected Setup Run"),
         ("u_command.state_q", "Idle Request Run Compare Pause Finish"),
         ("u_stream.state_q", "Closed Open Stopping Ended Failed Leaving"),
-        ("u_window_read.state_q", "Idle Serve Rewind Refuse"),
+        ("u_window_read.state_q", "Idle Skip Serve Replay Refuse"),
+        ("u_recovery.state_q", "Idle Fetch Decide Request Run Rest"),
         ("u_window_write.state_q", "Idle Data Respond"),
     ];
     STATES.iter().fold(board, |board, (path, names)| {

@@ -4,14 +4,13 @@
 //! the transfer as the flash decoded it. The first catches a controller that does not do as asked,
 //! and the second a request that the flash takes in another way.
 
-use std::ops::Range;
-
-use xspi_axi::{Burst, Ticket};
+use xspi_axi::{Burst, BurstKind, Ticket};
 use xspi_flash::{Rate, Rule, Time, Transfer, Violation};
 use xspi_kernel::PinRecord;
 
 use super::decode_check::{self, first_difference, same, same_command};
 use super::pin_check::{self, Verdict, wire_order};
+use super::window::Wanted;
 use super::{Data, Frame, Framing, Poll, Window};
 
 /// How closely a command is compared with the transfer that it caused.
@@ -53,6 +52,8 @@ pub(super) struct WireCheck {
     /// The bursts that may have caused the next window transfer.
     bursts: Vec<Asked>,
     window_state: WindowState,
+    /// While the recovery runs, its frames so far. Nothing has asked for them one by one.
+    pub blind: Option<Vec<PinRecord>>,
 }
 
 /// Whether the window has put the flash into continuous-read mode, as far as the pins have shown.
@@ -67,7 +68,7 @@ enum WindowState {
 
 struct Asked {
     ticket: Ticket,
-    bytes: Range<u64>,
+    wanted: Wanted,
     collected: Option<Time>,
 }
 
@@ -205,7 +206,10 @@ impl WireCheck {
         let addresses = (0..burst.beats).map(|beat| burst.beat_address(beat) & !3);
         let (first, end) =
             addresses.fold((u64::MAX, 0), |(first, end), at| (first.min(at), end.max(at + 4)));
-        self.bursts.push(Asked { ticket, bytes: first..end, collected: None });
+        let wraps =
+            burst.kind == BurstKind::Wrap && burst.beat_bytes == 4 && burst.address != first;
+        let wanted = Wanted { bytes: first..end, wraps };
+        self.bursts.push(Asked { ticket, wanted, collected: None });
     }
 
     pub fn burst_collected(&mut self, ticket: Ticket, now: Time) {
@@ -216,9 +220,11 @@ impl WireCheck {
         // A long sequential read is one transfer, and must not make the list grow.
         if let [.., earlier, this] = &mut self.bursts[..=index]
             && earlier.collected.is_some()
-            && (earlier.bytes.start..=earlier.bytes.end).contains(&this.bytes.start)
+            && !(earlier.wanted.wraps || this.wanted.wraps)
+            && let bytes = &mut earlier.wanted.bytes
+            && (bytes.start..=bytes.end).contains(&this.wanted.bytes.start)
         {
-            earlier.bytes.end = earlier.bytes.end.max(this.bytes.end);
+            bytes.end = bytes.end.max(this.wanted.bytes.end);
             earlier.collected = this.collected;
             self.bursts.remove(index);
         }
@@ -231,7 +237,7 @@ impl WireCheck {
     /// Every transfer must be the command's or the window's.
     pub fn check(&mut self, chip: usize, transfer: &Transfer) -> Option<Violation> {
         self.retire_bursts(transfer.start);
-        if self.is_suspended() {
+        if self.is_suspended() || self.blind.is_some() {
             return None;
         }
         let scrutiny = self.scrutiny;
@@ -240,7 +246,7 @@ impl WireCheck {
             None => None,
         };
         let as_window =
-            decode_check::same_window(&self.window, self.burst_bytes(), chip, transfer).err()?;
+            decode_check::same_window(&self.window, self.wanted(), chip, transfer).err()?;
         let is_awaited = self.command.as_ref().is_some_and(|it| it.seen.is_none());
         Some(self.mismatch(transfer.end, as_command, as_window, is_awaited).during(transfer))
     }
@@ -248,6 +254,11 @@ impl WireCheck {
     /// Every record of the pin monitor must be the command's or the window's.
     pub fn check_pins(&mut self, record: PinRecord) -> Option<Violation> {
         let state = std::mem::replace(&mut self.window_state, WindowState::Unknown);
+        if let Some(records) = &mut self.blind {
+            records.push(record);
+            self.window_state = WindowState::Plain;
+            return None;
+        }
         if self.is_suspended() {
             return None;
         }
@@ -281,7 +292,7 @@ impl WireCheck {
             if self.bursts.is_empty() {
                 return Err("no command or burst asked for this transfer".to_owned());
             }
-            pin_check::window_read(record, window, continued, self.burst_bytes())?;
+            pin_check::window_read(record, window, continued, self.wanted())?;
             Ok(if window.continuous { WindowState::Continuous } else { WindowState::Plain })
         };
         if state == WindowState::Plain || !window.continuous {
@@ -307,8 +318,8 @@ impl WireCheck {
         self.bursts.retain(|burst| burst.collected.is_none_or(|time| time > now));
     }
 
-    fn burst_bytes(&self) -> impl Iterator<Item = &Range<u64>> {
-        self.bursts.iter().map(|burst| &burst.bytes)
+    fn wanted(&self) -> impl Iterator<Item = &Wanted> {
+        self.bursts.iter().map(|burst| &burst.wanted)
     }
 
     /// Says why a transfer is neither the command's, which may still be awaited, nor the window's.

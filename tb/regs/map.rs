@@ -52,6 +52,11 @@ registers! {
     WINDOW_CODE @ 0x64: ReadWrite code = 0x03;
     /// How the window works.
     WINDOW_CONTROL @ 0x68: ReadWrite window = 0xC1;
+    /// How long a read may wait for the flash, and prefetch may hold it.
+    WINDOW_TIMEOUT @ 0x6C: ReadWrite timeout = 0;
+    /// How the window's flash is brought back to its power-up state. Without the `HasRecovery`
+    /// parameter it reads as 0, and a write is refused.
+    RECOVERY @ 0x70: ReadWrite recovery = 0x001A_1000;
 }
 
 layouts! {
@@ -72,6 +77,9 @@ layouts! {
         INVALIDATE[2:2],
         /// Ends a `LOCK`, and raises a chip select that `KEEP` left low.
         UNLOCK[3:3],
+        /// Aborts, then starts the recovery that `RECOVERY` describes. The write is answered as it
+        /// starts.
+        RECOVER[4:4],
     }
 
     /// The fields of `STATUS`.
@@ -86,13 +94,15 @@ layouts! {
         LOCKED[17:17],
         /// The window has left the flash in continuous-read mode.
         CONTINUOUS[18:18],
+        /// The recovery is running. Commands and the window's reads wait for it.
+        RECOVERING[19:19],
     }
 
     /// The fields of `IRQ_STATUS` and `IRQ_ENABLE`.
     irq {
         /// A command has ended, for whatever reason.
         DONE[0:0],
-        /// A poll reached its limit without a match.
+        /// A poll reached its limit without a match, or the recovery gave up on a busy flash.
         POLL_TIMEOUT[1:1],
         /// A read of either port got no strobe.
         STROBE_TIMEOUT[2:2],
@@ -105,6 +115,8 @@ layouts! {
         /// A read of either port was given up, because more samples were on their way than the
         /// capture FIFO holds.
         CAPTURE_OVERFLOW[6:6],
+        /// A read of the window's was kept from the flash for `WINDOW_TIMEOUT.WAIT_TIME`.
+        WINDOW_TIMEOUT[7:7],
     }
 
     /// The fields of `WATERMARK`.
@@ -249,5 +261,30 @@ layouts! {
         CONTINUOUS[2:2],
         /// The window has 2^`SIZE` bytes, at least 4 KB. A read beyond it gets DECERR.
         SIZE[7:3],
+        /// The wrap length that the flash is set to: 1 to 3 for 16, 32 and 64 bytes. 0 does not use
+        /// its wrap, which must then be off on an SPI flash.
+        WRAP[9:8],
+    }
+
+    /// The fields of `WINDOW_TIMEOUT`.
+    timeout {
+        /// How long a command or a lock may keep a read from the flash, in units of 256 core clocks.
+        /// The read then gets SLVERR. 0 sets no limit.
+        WAIT_TIME[19:0],
+        /// How long prefetch may keep chip select low after a burst, in units of 16 core clocks. 0
+        /// sets no limit.
+        HOLD_TIME[31:20],
+    }
+
+    /// The fields of `RECOVERY`.
+    recovery {
+        /// The pause before the first frame, and after each wake-up and reset, in units of 16 core
+        /// clocks.
+        WAIT_TIME[15:0],
+        /// A busy flash is asked for its status 2^`POLLS` more times, and is then reset all the same.
+        POLLS[20:16],
+        /// The kind of flash: 1 for one of up to four lanes, 2 for octal, 3 for HyperFlash. 0 turns
+        /// the recovery off.
+        FLASH[22:21],
     }
 }

@@ -57,8 +57,12 @@ impl Layout {
 impl Register {
     /// `CMD_ADDR` becomes `RegCmdAddr`.
     fn label(&self) -> String {
+        self.constant("Reg")
+    }
+
+    fn constant(&self, prefix: &str) -> String {
         let capitalised = |word: &str| word[..1].to_owned() + &word[1..].to_lowercase();
-        "Reg".to_owned() + &each(self.name.split('_'), capitalised)
+        prefix.to_owned() + &each(self.name.split('_'), capitalised)
     }
 
     fn member(&self) -> String {
@@ -85,25 +89,32 @@ fn package() -> String {
     let members = each(stored(), |register| {
         format!("    {}_t {};\n", register.layout.name, register.member())
     });
+    let defaults = each(stored(), |register| {
+        let name = register.constant("Default");
+        format!("  localparam logic [31:0] {name} = 32'h{:08X};\n", register.reset)
+    });
+    let resets: Vec<_> = stored()
+        .map(|it| format!("    {}: {}'({})", it.member(), it.width(), it.constant("Default")))
+        .collect();
+    let resets = resets.join(",\n");
     format!(
         "// The registers' addresses and fields. docs/registers.md describes them.\n//\n\
          // {NOTICE}\n\n// verilog_format: off\npackage xspi_regs_pkg;\n\n\
          {offsets}\n  localparam logic [31:0] IdValue = 32'h{:08X};\n\n{structs}  \
-         // Every read/write register.\n  typedef struct packed {{\n{members}  }} settings_t;\n\n\
+         // Every read/write register.\n  typedef struct packed {{\n{members}  }} settings_t;\n\n  \
+         // Their reset values, where no parameter gives another.\n{defaults}\n  \
+         localparam settings_t DefaultSettings = '{{\n{resets}\n  }};\n\n\
          endpackage\n",
         ID.reset
     )
 }
 
 fn storage() -> String {
-    let resets: Vec<_> =
-        stored().map(|it| format!("    {}: {}'h{:X}", it.member(), it.width(), it.reset)).collect();
-    let resets = resets.join(",\n");
     let writes = each(stored(), |register| {
         let bytes = each(0..register.width().div_ceil(8), |byte| {
             let bits = format!("[{}:{}]", (byte * 8 + 7).min(register.width() - 1), byte * 8);
             let member = register.member();
-            format!("          if (strobe_i[{byte}]) settings_o.{member}{bits} <= data_i{bits};\n")
+            format!("          if (strobe_i[{byte}]) stored_q.{member}{bits} <= data_i{bits};\n")
         });
         format!("        {}: begin\n{bytes}        end\n", register.label())
     });
@@ -122,7 +133,10 @@ fn storage() -> String {
 // verilog_format: off
 module xspi_settings
   import xspi_regs_pkg::*;
-(
+#(
+    parameter settings_t Reset   = DefaultSettings,
+    parameter settings_t Present = '1  // The other bits are always 0
+) (
     input logic clk_i,
     input logic rst_ni,
     input logic clear_i,
@@ -138,15 +152,15 @@ module xspi_settings
     output logic        read_hit_o
 );
 
-  localparam settings_t Reset = '{{
-{resets}
-  }};
+  settings_t stored_q;
+
+  assign settings_o = stored_q & Present;
 
   always_ff @(posedge clk_i or negedge rst_ni) begin
     if (!rst_ni) begin
-      settings_o <= Reset;
+      stored_q <= Reset;
     end else if (clear_i) begin
-      settings_o <= Reset;
+      stored_q <= Reset;
     end else if (write_i) begin
       unique case (write_addr_i)
 {writes}        default: ;

@@ -9,10 +9,14 @@ mod in_flight;
 mod needs;
 mod pins;
 mod random;
+mod recovery;
+mod recovery_frames;
 mod register_random;
+mod sharing;
 mod speed;
 mod tour;
 mod window;
+mod wrap;
 
 use anyhow::{Result, ensure};
 use rand::Rng as _;
@@ -34,12 +38,16 @@ pub fn registry() -> Registry {
     let groups = [
         array::tests,
         window::tests,
+        wrap::tests,
+        sharing::tests,
         speed::tests,
         control::tests,
         commands::tests,
         tour::tests,
         pins::tests,
         faults::tests,
+        recovery::tests,
+        recovery_frames::tests,
         random::tests,
         register_random::tests,
         in_flight::tests,

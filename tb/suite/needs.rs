@@ -33,6 +33,7 @@ pub const OCTAL_DDR: Need = Need("8D-8D-8D", |part| {
     has_mode(part, |mode| mode.opcode.is_some() && mode.widths == crate::host::OCTAL_DDR)
 });
 pub const DATASHEET: Need = Need("to be a built-in part with a datasheet", driver::is_built_in);
+pub const WRAP: Need = Need("a datasheet that gives a wrap", driver::wraps);
 pub const TWO_BLOCKS: Need = Need("128 KiB", |part| part.size() >= 128 << 10);
 
 impl Need {

@@ -6,16 +6,18 @@ use xspi_axi::Burst;
 use xspi_flash::{Basis, Time};
 use xspi_regress::Test;
 
+use super::wrap::set_wrap;
 use super::{PREFETCH, go_fast, test};
 use crate::Bench;
-use crate::driver::Tuning;
+use crate::driver::{self, Tuning};
 
 pub fn tests() -> Vec<Test> {
     vec![
         test("throughput", "Long reads reach 95% of the wire rate in every mode.", throughput),
         test(
             "latency",
-            "A random 32-byte read takes at most 10 clocks beyond the wires'.",
+            "A random 32-byte read takes at most 10 clocks beyond the wires', and as a WRAP burst \
+             at most 1.3 times as long.",
             latency,
         ),
     ]
@@ -71,6 +73,41 @@ fn latency(bench: &mut Bench) -> Result<()> {
                 "a read took {took} clocks, where the wires need {needed}; prefetch is {prefetch}"
             );
         }
+        wrap_latency(bench, base)?;
+    }
+    let mut modes = bench.modes();
+    modes.retain(|mode| bench.flash().dialect().can_wrap(mode));
+    let fastest = modes.iter().max_by_key(|mode| mode.wire_rate());
+    if let Some(mode) = fastest.filter(|_| driver::wraps(bench.host.part(0))) {
+        for wrap in [Some(32), None] {
+            bench.set_mode(mode, Tuning::PLAIN)?;
+            set_wrap(bench, wrap)?;
+            wrap_latency(bench, base)?;
+            set_wrap(bench, None)?;
+        }
+    }
+    Ok(())
+}
+
+/// A line fill from each word, against one from the line's start. Where the flash wraps, the first
+/// beat and the last come just as soon.
+fn wrap_latency(bench: &mut Bench, base: u32) -> Result<()> {
+    let is_in_flash = bench.host.window().wrap == Some(32);
+    for word in 1..8 {
+        let mut time = |burst| -> Result<[u64; 2]> {
+            bench.host.invalidate()?;
+            bench.wait(Time::us(2))?;
+            let done = bench.burst(burst)?;
+            Ok([done.beats[0].clock, done.finished].map(|clock| clock - done.accepted))
+        };
+        let line = u64::from(base) + word * 32;
+        let (incr, wrap) =
+            (time(Burst::incr(line, 8, 4))?, time(Burst::wrap(line + 4 * word, 8, 4))?);
+        ensure!(
+            if is_in_flash { wrap == incr } else { wrap[1] * 10 <= incr[1] * 13 },
+            "from word {word}, the first and last beats of a WRAP burst took {wrap:?} clocks, and \
+             those of an INCR burst {incr:?}"
+        );
     }
     Ok(())
 }

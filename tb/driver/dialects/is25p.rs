@@ -26,6 +26,7 @@ fn dialect() -> Dialect {
             program("1S-1S-4S", 0x38),
             program("4S-4S-4S", 0x02),
         ],
+        wrap: Some(WrapSetting::ReadParameters),
         suspend: Some(Suspend { suspend: 0x75, resume: 0x7A }),
         error_flags: Some(ErrorFlags::new(0x81, [0x0E; 2]).cleared_by(0x82)),
         ..Dialect::spi(modes(), 133)

@@ -33,6 +33,7 @@ fn dialect(modes: Vec<Mode>, mhz: u64) -> Dialect {
             program("8D-8D-8D", 0x02),
             program("8D-8D-8D", 0x12).wide(),
         ],
+        wrap: Some(WrapSetting::Register07),
         suspend: Some(Suspend { suspend: 0x75, resume: 0x7A }),
         error_flags: Some(ErrorFlags::new(0x70, [0x32; 2]).cleared_by(0x50)),
         rescue_clocks: vec![3, 4, 5, 13, 17, 25, 33],

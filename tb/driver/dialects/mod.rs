@@ -32,5 +32,6 @@ pub(super) const FAMILIES: &[fn(&str, &str) -> Option<Known>] = &[
 mod prelude {
     pub(super) use crate::driver::dialect::*;
     pub(super) use crate::driver::step::{Byte, Step};
+    pub(super) use crate::driver::wrap::WrapSetting;
     pub(super) use crate::driver::{Known, Mode, OCTAL};
 }

@@ -52,6 +52,7 @@ fn dialect(limits: Limits, dq3_resets: bool) -> Dialect {
             program("2D-2D-2D", 0x02),
             program("4D-4D-4D", 0x12).wide(),
         ],
+        wrap: Some(WrapSetting::VolatileConfiguration),
         suspend: Some(Suspend { suspend: 0x75, resume: 0x7A }),
         error_flags: Some(ErrorFlags::new(0x70, [0x12, 0x22]).cleared_by(0x50)),
         // The power loss recovery, whose result does not depend on the protocol at boot.

@@ -16,6 +16,7 @@ fn dialect() -> Dialect {
             program("1S-4S-4S", 0x38),
             program("4S-4S-4S", 0x02),
         ],
+        wrap: Some(WrapSetting::BurstLength),
         suspend: Some(Suspend { suspend: 0xB0, resume: 0x30 }),
         error_flags: Some(ErrorFlags::new(0x2B, [0x20, 0x40])),
         ..Dialect::spi(modes(), 120)

@@ -39,6 +39,7 @@ fn dialect(modes: Vec<Mode>) -> Dialect {
             program("4S-4S-4S", 0x02),
             program("4S-4S-4S", 0x12).wide(),
         ],
+        wrap: Some(WrapSetting::BurstWithWrap { as_address: false }),
         suspend: Some(Suspend { suspend: 0x75, resume: 0x7A }),
         // Tables 11 and 42. By Table 21, every latency code reaches 15 MHz in QPI.
         error_flags: Some(ErrorFlags {

@@ -13,6 +13,7 @@ pub fn known(name: &str, code: &str) -> Option<Known> {
     };
     let mut dialect = Dialect {
         programs: vec![program("1S-1S-1S", 0x02), program("1S-1S-4S", 0x32)],
+        wrap: Some(WrapSetting::BurstWithWrap { as_address: true }),
         suspend: Some(Suspend { suspend: 0x75, resume: 0x7A }),
         has_write_protect: is_m,
         ..Dialect::spi(modes(), 133)

@@ -14,6 +14,7 @@ fn dialect() -> Dialect {
             Step::write(0x11, [Byte::read(0x15).setting(0x01)]).after(0x50),
         ],
         programs: vec![program("1S-1S-1S", 0x02), program("1S-1S-4S", 0x32)],
+        wrap: Some(WrapSetting::BurstWithWrap { as_address: false }),
         suspend: Some(Suspend { suspend: 0x75, resume: 0x7A }),
         ..Dialect::spi(modes(), 133)
     }
