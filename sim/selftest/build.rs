@@ -70,4 +70,9 @@ fn main() {
         .bus(BusWiring::ahb_lite("").name("ahb"))
         .bus(BusWiring::apb("").name("apb"))
         .compile();
+
+    let wiring = Wiring::new("clk_i").reset_high("rst_i").chip_select("cs_no").sck("sck_o");
+    let wiring = wiring.dq_out("dq_o").dq_enable("dq_oe_o").dq_in("dq_i");
+    let cache = Build::new("wb_cache").root("rtl").source("wb_cache.sv");
+    cache.wiring(wiring.reset_pin("flash_reset_no")).bus(BusWiring::wishbone("wb_")).compile();
 }

@@ -40,7 +40,9 @@ mod triage;
 mod workers;
 
 pub use anyhow::{Context, Result, bail, ensure};
-pub use bench::{Outcome, Point, Registry, Rng, Run, Segment, Setup, Test, Waiver, rules_matching};
+pub use bench::{
+    Outcome, Point, Registry, Rng, Run, Segment, Setup, Test, Waiver, corner_name, rules_matching,
+};
 pub use cli::{Command, OutputArgs, exit, main};
 pub use results::{json_line, json_line_with};
 pub use text::{note, plural, say, shell_word};

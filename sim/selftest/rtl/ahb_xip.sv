@@ -56,7 +56,8 @@ module ahb_xip #(
     FloatingMode   = 16,
     ShortGap       = 17,  // Chip select is high for one clock
     CrossedLines   = 18,  // IO2 and IO3 are exchanged on the way in
-    StuckAfterWait = 19   // A fetch that has had to wait for long never resumes
+    StuckAfterWait = 19,  // A fetch that has had to wait for long never resumes
+    NeverReads     = 20   // Every read gets zeros at once
   } bug_e;
 
   // From Rescue to Data the flash's clock runs.
@@ -99,7 +100,7 @@ module ahb_xip #(
 
   // The window
   assign tag_mask = ~(23'(bug == ShortTag) << 18);
-  assign hit = valid_q && ((tag_q ^ addr_q[24:2]) & tag_mask) == '0;
+  assign hit = bug == NeverReads || (valid_q && ((tag_q ^ addr_q[24:2]) & tag_mask) == '0);
   assign hreadyout = !pending_q || hit;
   assign hresp = 1'b0;
   assign word = bug == BigEndian ? word_q : {<<8{word_q}};
@@ -223,7 +224,7 @@ module ahb_xip #(
           fetch();
         end
         default:
-        if (bug == ShortGap && !continues_q && !changing && pending_q) begin
+        if (bug == ShortGap && pending_q) begin
           next_q  <= addr_q[24:2];
           state_q <= Idle;
         end else begin

@@ -9,3 +9,4 @@ include!(concat!(env!("OUT_DIR"), "/hyper_word.rs"));
 include!(concat!(env!("OUT_DIR"), "/io_cells.rs"));
 include!(concat!(env!("OUT_DIR"), "/sampler.rs"));
 include!(concat!(env!("OUT_DIR"), "/split_pads.rs"));
+include!(concat!(env!("OUT_DIR"), "/wb_cache.rs"));

@@ -177,8 +177,13 @@ impl Generator<'_> {
                 0..45 => self.any_read(Operation::Read),
                 45..80 => self.any_read(Operation::Post),
                 80..90 => {
-                    let longest = 1 << self.rng.random_range(1..9);
+                    // In half of the pauses, a prefetch is for the read that follows.
+                    let (offset, word) = (self.anywhere(), self.layout.word);
+                    let reads = if self.rng.random() { 2 } else { 0 };
+                    self.run(Operation::Read, offset, word, reads);
+                    let longest = 1 << self.rng.random_range(1..10);
                     self.list.push(Operation::Idle { clocks: self.rng.random_range(0..longest) });
+                    self.run(Operation::Read, offset + u64::from(reads * word), word, reads);
                 }
                 90..95 => {
                     let level = self.pick(&[Level::None, Level::None, Level::Light, Level::Heavy]);

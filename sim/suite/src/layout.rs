@@ -76,7 +76,7 @@ impl Layout {
             has_bursts: window.bursts
                 && matches!(port.protocol, Protocol::AhbLite | Protocol::Axi4),
             part_size,
-            page: part.page_size().max(1).into(),
+            page: part.page_size().max(word).into(),
             sector: part.erase_sizes().first().map(|&size| size.into()),
         }
     }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use xspi_flash::{Corner, Part, Time};
-use xspi_regress::Point;
+use xspi_regress::{Point, corner_name};
 
 use crate::generate::FIXED_LENGTHS;
 use crate::layout::Layout;
@@ -53,10 +53,6 @@ pub(crate) fn burst_bin(size: u32, beats: u32, wraps: bool) -> String {
 
 pub(crate) fn address_bit_bin(bit: u32) -> String {
     format!("address bit {bit:02}")
-}
-
-pub(crate) fn corner_name(corner: Corner) -> String {
-    format!("{corner:?}").to_lowercase()
 }
 
 pub(crate) fn corner_bin(corner: Corner, flight: Time) -> String {

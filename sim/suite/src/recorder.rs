@@ -11,9 +11,18 @@ use xspi_regress::{Result, Run, rules_matching};
 
 use crate::Waiver;
 
-/// What no controller can avoid when a reset stops its clock and raises chip select at any instant:
-/// a frame that ends early, and a last edge that comes too soon.
-const CUT_OFF: [Rule; 4] = [Rule::FrameLength, Rule::CsHold, Rule::ClockPulse, Rule::DataHold];
+/// What no controller can avoid when a reset returns its pins to idle at any instant: a frame that
+/// ends early, and a last clock edge that keeps no distance from the edges around it.
+const CUT_OFF: [Rule; 8] = [
+    Rule::FrameLength,
+    Rule::CsSetup,
+    Rule::CsHold,
+    Rule::DataSetup,
+    Rule::DataHold,
+    Rule::ClockPulse,
+    Rule::ClockTooFast,
+    Rule::DummyTooFew,
+];
 
 const KEPT_TRANSFERS: usize = 64;
 
@@ -123,5 +132,21 @@ impl Observer for Recorder {
 
     fn waves_failed(&mut self, error: &WaveError) {
         self.run.waves_failed(error);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_reset_excuses_only_the_end_of_the_frame_that_it_cuts() {
+        let reset = Reset { cut: Time::ns(100)..=Time::ns(180), in_continuous_read: false };
+        let excuses = |ps, rule| reset.excuses(&Violation::new(Time::ps(ps), rule, ""));
+        let times = [99_999, 100_000, 180_000, 180_001];
+        assert_eq!(times.map(|ps| excuses(ps, Rule::CsHold)), [false, true, true, false]);
+        for rule in [Rule::ContentionTurnaround, Rule::Undriven, Rule::CsHigh, Rule::BusProtocol] {
+            assert!(!excuses(100_000, rule), "{rule}");
+        }
     }
 }

@@ -14,6 +14,6 @@ pub(crate) use outcome::{Detail, Ending, Flow};
 pub use registry::{Point, Registry, Test};
 pub use rng::Rng;
 pub use run::{Run, Waiver};
-pub(crate) use setup::{Operations, corner_name};
-pub use setup::{Setup, rules_matching};
+pub(crate) use setup::Operations;
+pub use setup::{Setup, corner_name, rules_matching};
 pub use xspi_files::Segment;

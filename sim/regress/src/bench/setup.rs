@@ -120,6 +120,6 @@ pub fn rules_matching(glob: &str) -> Result<Vec<Rule>> {
 }
 
 /// A corner as `--corner` takes it.
-pub(crate) fn corner_name(corner: Corner) -> String {
+pub fn corner_name(corner: Corner) -> String {
     format!("{corner:?}").to_lowercase()
 }

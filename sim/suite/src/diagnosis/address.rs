@@ -29,7 +29,8 @@ impl Mismatch<'_> {
             source != address && source <= u32::MAX.into() && self.fits(subject, moved)
         };
         let last = self.earlier.last().map(|&(offset, _)| offset);
-        let likely = [self.unwrapped(), self.next, last].into_iter().flatten();
+        let skipped = Some(subject.offset + u64::from(self.layout.word));
+        let likely = [self.unwrapped(), self.next, last, skipped].into_iter().flatten();
         let found = likely.map(|offset| self.word_address(offset)).find(is_source);
         if found.is_some() || subject.bytes.len() < CONVINCING_BYTES {
             return found;

@@ -17,7 +17,7 @@ impl Mismatch<'_> {
         let (found, setting) = match swap ^ self.layout.swap {
             0 => ("the bytes of each word are in little-endian order", Some("little")),
             swap if swap == last => ("the bytes of each word are in big-endian order", Some("big")),
-            1 => ("the bytes of each pair are swapped", Some("swapped pairs")),
+            1 => ("the bytes of each pair are swapped", Some("swapped-pairs")),
             _ => ("the bytes of each word are shuffled", None),
         };
         let hint = setting.map_or(String::new(), |setting| {
@@ -41,11 +41,11 @@ impl Mismatch<'_> {
 
     /// A narrow read has brought other bytes of its own word.
     pub(super) fn narrow_lanes(&self, subject: &Sample) -> Option<String> {
-        let (word, size) = (u64::from(self.layout.word), subject.bytes.len());
+        let (word, size) = (u64::from(self.layout.word), self.request.size as usize);
         let first = subject.offset - subject.offset % word;
         let holds = |&offset: &u64| {
             let bytes = (offset..).map(|at| self.reference.byte(self.layout.address(at)));
-            bytes.take(size).eq(subject.bytes.iter().copied())
+            bytes.take(size).eq(subject.bytes.iter().copied().take(size))
         };
         let lane = (first..first + word).step_by(size).find(holds)? - first;
         self.probe_is_right().then(|| {
@@ -78,14 +78,15 @@ impl Mismatch<'_> {
         };
         let clocks = bits as f64 / per_clock as f64;
         let (name, dummy) = (transfer.name, transfer.dummy);
+        // The pins do not show on which edge the controller samples.
         let or_capture = match clocks.abs() <= 1.0 {
-            true => format!(", or samples {capture}"),
+            true => format!(", or capture {capture}"),
             false => String::new(),
         };
         Some(format!(
-            "the data is taken {} clock(s) {when}: too {amount} dummy clocks\n\
+            "the data is taken {} clock(s) {when}: too {amount} dummy clocks{or_capture}\n\
              in {transfer}, {name} has {dummy} dummy clock(s), mode clocks included; the \
-             controller waits {}{or_capture}",
+             controller acts as if it had {}",
             clocks.abs(),
             f64::from(dummy) + clocks,
         ))

@@ -15,7 +15,7 @@ use crate::recorder::Reset;
 use crate::reference::Reference;
 
 /// Fewer bytes than this match one of many guesses by chance too often.
-const CONVINCING_BYTES: usize = 4;
+pub(crate) const CONVINCING_BYTES: usize = 4;
 
 /// The furthest that a transfer starts before the byte that it is for: a long cache line.
 const LINE: u64 = 64;
@@ -34,13 +34,14 @@ pub(crate) struct Mismatch<'a> {
     /// Whether a transfer's address counts 16-bit words.
     pub counts_words: bool,
     pub request: &'a Request,
+    /// When the controller could first have begun to serve the beat.
     pub started: Time,
     pub wrong: &'a Sample,
     /// The offsets and sizes of the beats before it, oldest first.
     pub earlier: Vec<(u64, u32)>,
     /// When the last right beat since the reset or setup came.
     pub last_right: Option<Time>,
-    /// The offset of the request that was queued behind it.
+    /// The offset of the beat behind it.
     pub next: Option<u64>,
     /// The last transfers up to the beat, oldest first.
     pub transfers: Vec<Transfer>,
@@ -49,6 +50,8 @@ pub(crate) struct Mismatch<'a> {
     pub reset: Option<Reset>,
     /// Whole words from the wrong one on, read again afterwards.
     pub probe: Sample,
+    /// Whether reads went right once the flight time was taken away.
+    pub follows_flight: bool,
 }
 
 impl Mismatch<'_> {
@@ -59,6 +62,7 @@ impl Mismatch<'_> {
         let asked_for = source.filter(|&source| self.was_asked_for(source));
         (self.left_in_continuous_read())
             .or_else(|| self.no_data())
+            .or_else(|| self.early_capture())
             .or_else(|| self.address_length())
             .or_else(|| self.byte_order(subject))
             .or_else(|| asked_for.map(|source| self.misplaced(subject, source)))
@@ -149,6 +153,13 @@ impl Mismatch<'_> {
         Some(format!("no data came from the flash\n{detail}"))
     }
 
+    fn early_capture(&self) -> Option<String> {
+        let cause = "the data is sampled before it has arrived\n\
+                     with no flight time, reads are right: the flash's output delay and the flight \
+                     time both ways leave the capture no setup time; sample later, or lower the clock";
+        self.follows_flight.then(|| cause.to_owned())
+    }
+
     fn address_length(&self) -> Option<String> {
         let address = self.word_address(self.wrong.offset) as u32;
         let words = other_address_length(address, self.transfers.last()?)?;
@@ -179,7 +190,7 @@ impl Mismatch<'_> {
                  it does so in {carrier}; check the wiring of the data inputs and of the read data"
             );
         }
-        let narrow = match subject.bytes.len() < self.layout.word as usize {
+        let narrow = match self.request.size < self.layout.word {
             true => "; or the window takes only whole words, and needs words_only",
             false => "",
         };
@@ -191,3 +202,6 @@ impl Mismatch<'_> {
         )
     }
 }
+
+#[cfg(test)]
+mod tests;

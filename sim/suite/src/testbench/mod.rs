@@ -1,6 +1,7 @@
 //! A controller on its board, with a reference for the flash behind it.
 
 mod coverage;
+mod failures;
 mod scoreboard;
 mod setup;
 
@@ -109,8 +110,6 @@ impl<D: Design> Testbench<D> {
             flight,
             stalls: Stalls::NONE,
         };
-        let timeout = bench.timeout();
-        bench.bus.set_timeout(timeout);
         run.image().iter().try_for_each(|segment| bench.load(segment.address, &segment.bytes))?;
         Ok(bench)
     }
@@ -204,10 +203,11 @@ impl<D: Design> Testbench<D> {
         self.recorder.log().has_data || open.is_some_and(|transfer| !transfer.read.is_empty())
     }
 
-    /// A controller that waits for power-up does so after each reset, and may be generous.
+    /// A controller that waits for power-up does so before its first read, and may be generous.
     fn timeout(&self) -> Time {
         let (controller, power_up) = (self.controller(), self.run.part().host_timing().power_up);
-        controller.timeout + power_up * 2 * u64::from(controller.waits_for_power_up)
+        let waits = controller.waits_for_power_up && !self.scoreboard.has_read_since_setup();
+        controller.timeout + power_up * 2 * u64::from(waits)
     }
 
     fn cover(&self, point: &str, bin: &str) {

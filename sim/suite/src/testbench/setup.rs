@@ -80,7 +80,6 @@ impl<D: Design> Testbench<D> {
         // The frame that was cut off may have started or ended it.
         let in_continuous_read = self.flash().in_continuous_read();
         self.recorder.log().reset = Some(Reset { cut, in_continuous_read });
-        self.drain()?;
 
         let bin = match moment {
             _ if is_idle => Some(plan::BUS_IDLE),
@@ -112,7 +111,8 @@ impl<D: Design> Testbench<D> {
             }
             self.bus.run(1)?;
             let now = self.bus.sim().now();
-            watchdog.check(now, || self.bus.master(port).awaited().unwrap_or_default())?;
+            let late = watchdog.check(now, || self.bus.master(port).awaited().unwrap_or_default());
+            late.map_err(|late| self.explain_hang(late))?;
         }
         self.bus.run(clocks.into())?;
         self.reset()?;
@@ -155,7 +155,9 @@ impl<D: Design> Testbench<D> {
     /// Ends a reset, and does what software would.
     fn boot(&mut self) -> Result<()> {
         self.bus.reset(2)?;
+        self.drain()?;
         self.scoreboard.start_afresh();
+        self.bus.set_timeout(self.timeout());
         self.idle(self.reset_latency())?;
         let description = self.description.clone();
         let steps = &description.controller.modes[self.mode].steps;
