@@ -1,6 +1,5 @@
 //! Runs the `xspi-cosim` binary in a folder of its own.
 
-use std::io::ErrorKind;
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -38,18 +37,6 @@ impl Folder {
     pub fn run(&self, arguments: &str) -> Ended {
         Ended::of(Command::new(PROGRAM).args(arguments.split(' ')).current_dir(&self.0))
     }
-}
-
-/// Whether a test that needs this outside program must be skipped. In CI it fails instead.
-pub fn is_missing(mut program: Command) -> bool {
-    let is_missing =
-        program.arg("--version").output().is_err_and(|it| it.kind() == ErrorKind::NotFound);
-    if is_missing {
-        let name = program.get_program().display();
-        assert!(std::env::var_os("CI").is_none(), "{name} is not installed");
-        eprintln!("skipped: {name} is not installed");
-    }
-    is_missing
 }
 
 impl Ended {

@@ -3,8 +3,9 @@
 use std::process::Command;
 
 use serde_json::Value;
+use xspi_needs::needs;
 
-use crate::program::{Ended, Folder, is_missing};
+use crate::program::{Ended, Folder};
 
 #[test]
 fn the_smoke_suite_passes() {
@@ -42,6 +43,7 @@ fn saved_operations_of_format_1_replay() {
     assert!(results["runs"][0]["transfers"].as_u64().unwrap() > 20);
 }
 
+#[needs("vcd2fst")]
 #[test]
 fn a_seed_decides_the_waves_and_other_tools_read_them() {
     let folder = Folder::new();
@@ -63,11 +65,9 @@ fn a_seed_decides_the_waves_and_other_tools_read_them() {
         for name in ["flash.dq", "flash.cs_n", state] {
             assert!(names.iter().any(|it| it == name), "no {name}");
         }
-        if !is_missing(Command::new("vcd2fst")) {
-            let fst = folder.path("waves.fst");
-            Ended::of(Command::new("vcd2fst").arg(folder.path(&file)).arg(&fst)).exits(0);
-            let converted = wellen::simple::read(fst).unwrap();
-            assert_eq!(converted.time_table().last(), read.time_table().last());
-        }
+        let fst = folder.path("waves.fst");
+        Ended::of(Command::new("vcd2fst").arg(folder.path(&file)).arg(&fst)).exits(0);
+        let converted = wellen::simple::read(fst).unwrap();
+        assert_eq!(converted.time_table().last(), read.time_table().last());
     }
 }

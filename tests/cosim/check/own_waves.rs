@@ -10,10 +10,11 @@ use xspi_cosim::host::{Frame, SINGLE, Scrutiny};
 use xspi_cosim::{Bench, Host, Options};
 use xspi_flash::{Corner, Event, Frequency, Level, Part, Rule, Time, Width};
 use xspi_kernel::{WaveFormat, WaveOptions};
+use xspi_needs::needs;
 use xspi_regress::{Run, Setup, json_line};
 
 use super::check;
-use crate::program::{Ended, is_missing};
+use crate::program::Ended;
 
 const SPI_PARTS: [&str; 4] = ["MX25L12845G", "IS25LP080D", "XT25F16F", "IS25WX256"];
 const HYPERFLASH: &str = "IS26KS512S";
@@ -187,11 +188,9 @@ fn for_sigrok(waves: &Path) -> Result<PathBuf> {
     Ok(path)
 }
 
+#[needs("sigrok-cli")]
 #[test]
 fn sigrok_decodes_our_single_lane_waves_as_they_were_meant() -> Result<()> {
-    if is_missing(Command::new("sigrok-cli")) {
-        return Ok(());
-    }
     let recorded = Recorded::new(SPI_PARTS[0], Corner::Max, WaveFormat::Vcd, |mut host| {
         let read = command(0x03).at(0x01_2340, 3).read(3);
         host.tune(&read, false)?;

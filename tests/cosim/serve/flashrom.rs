@@ -6,10 +6,11 @@ use std::process::Command;
 use rand::{RngCore, SeedableRng};
 use xspi_files::StateFile;
 use xspi_flash::{Device, Part, Time};
+use xspi_needs::needs;
 use xspi_regress::Rng;
 
 use super::Server;
-use crate::program::{Ended, Folder, is_missing};
+use crate::program::{Ended, Folder};
 
 const REGION: usize = 0x1000;
 const MARGIN: usize = 0x100;
@@ -32,9 +33,6 @@ fn saved(folder: &Folder, part: &Part, range: Range<usize>) -> Vec<u8> {
 /// Probes, reads, writes over old data, verifies and erases. `chip` is flashrom's name for the
 /// part, and `kilobytes` its size by the datasheet.
 fn exercise(name: &str, chip: Option<&str>, kilobytes: usize) {
-    if is_missing(flashrom()) {
-        return;
-    }
     let (folder, part) = (Folder::new(), Part::named(name).unwrap());
     let start = kilobytes * 1024 - 3 * REGION;
     let (region, around) = (start..start + REGION, start - MARGIN..start + REGION + MARGIN);
@@ -80,11 +78,9 @@ fn exercise(name: &str, chip: Option<&str>, kilobytes: usize) {
     assert_eq!(ended.stdout, "", "flashrom broke a rule");
 }
 
+#[needs("flashrom")]
 #[test]
 fn drives_mx25l12845g() {
-    if is_missing(flashrom()) {
-        return;
-    }
     // Its name depends on the release, and the manual must give one that this release knows.
     let known = Ended::of(flashrom().arg("-L")).stdout;
     let joined: String = known
@@ -97,37 +93,44 @@ fn drives_mx25l12845g() {
     exercise("MX25L12845G", Some(chip), 16_384);
 }
 
+#[needs("flashrom")]
 #[test]
 fn drives_w25q32jv() {
     exercise("W25Q32JV", Some("W25Q32.V"), 4096);
 }
 
+#[needs("flashrom")]
 #[test]
 fn drives_is25lp080d() {
     exercise("IS25LP080D", None, 1024);
 }
 
+#[needs("flashrom")]
 #[test]
 fn drives_mt25qu256() {
     exercise("MT25QU256", Some("MT25QU256"), 32_768);
 }
 
+#[needs("flashrom")]
 #[test]
 fn drives_xt25f16f() {
     exercise("XT25F16F", None, 2048);
 }
 
+#[needs("flashrom")]
 #[test]
 fn drives_s25fl128l() {
     exercise("S25FL128L", Some("S25FL128L"), 16_384);
 }
 
 /// Its region lies above 16 MiB.
+#[needs("flashrom")]
 #[test]
 fn drives_s25fl256l() {
     exercise("S25FL256L", Some("S25FL256L"), 32_768);
 }
 
+#[needs("flashrom")]
 #[test]
 fn drives_is25wx128() {
     exercise("IS25WX128", None, 16_384);

@@ -4,6 +4,7 @@ use std::process::Command;
 
 use xspi_capture::Options;
 use xspi_flash::Time;
+use xspi_needs::needs;
 
 use crate::analyser::{Levels, Wave, changes, session};
 use crate::files::{Scratch, gzip, output_of};
@@ -145,6 +146,7 @@ fn encodings_line_endings_and_gzip_change_nothing() {
     }
 }
 
+#[needs("sigrok-cli")]
 #[test]
 fn sigroks_own_tables_give_what_its_session_does() {
     // At 24 MHz its times advance by 41 ns a sample.
@@ -154,11 +156,8 @@ fn sigroks_own_tables_give_what_its_session_does() {
     };
     let expected = spans(report(std::fs::read(&file.path).unwrap(), Options::default()).unwrap());
     for format in ["csv", "csv:time=true", "csv:time=true:dedup=true:label=channel"] {
-        let Some(table) =
-            output_of(Command::new("sigrok-cli").args(["-O", format, "-i"]).arg(&file.path))
-        else {
-            return;
-        };
+        let table =
+            output_of(Command::new("sigrok-cli").args(["-O", format, "-i"]).arg(&file.path));
         for (ours, theirs) in
             spans(report(table, Options::default()).unwrap()).iter().zip(&expected)
         {

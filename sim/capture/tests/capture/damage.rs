@@ -7,6 +7,7 @@ use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 use xspi_capture::Options;
 use xspi_flash::Time;
+use xspi_needs::needs;
 
 use crate::analyser::Wave;
 use crate::files::{METADATA, Scratch, busy_vcd, gzip, session, vcd2fst};
@@ -18,7 +19,7 @@ type Edit = (Index, u8, u8);
 
 static FST_FILES: LazyLock<Vec<Vec<u8>>> = LazyLock::new(|| {
     let options = ["--fourpack", "--fastpack", "--zlibpack", "--compress"].into_iter();
-    options.filter_map(|option| vcd2fst(&busy_vcd(150), option)).chain([three_blocks()]).collect()
+    options.map(|option| vcd2fst(&busy_vcd(150), option)).chain([three_blocks()]).collect()
 });
 
 static TABLES: LazyLock<Vec<String>> = LazyLock::new(|| {
@@ -88,6 +89,7 @@ proptest! {
         }
     }
 
+    #[needs("vcd2fst")]
     #[test]
     fn a_damaged_fst_is_survived(edits in edits()) {
         for file in FST_FILES.iter() {

@@ -8,16 +8,13 @@ use std::process::Command;
 
 use xspi_capture::Check;
 use xspi_flash::{Overrides, Part, Time};
+use xspi_needs::needs;
 
 use crate::files::output_of;
 use crate::{QUAD, Report, open, with_pins};
 
-fn capture(name: &str) -> Option<PathBuf> {
-    let folder = std::env::var_os("XSPI_CAPTURES");
-    if folder.is_none() {
-        eprintln!("skipped: XSPI_CAPTURES is not set");
-    }
-    Some(Path::new(&folder?).join(name))
+fn capture(name: &str) -> PathBuf {
+    Path::new(&std::env::var_os("XSPI_CAPTURES").unwrap()).join(name)
 }
 
 fn check(path: &Path, part: &str, pins: &[&str]) -> Report {
@@ -25,12 +22,7 @@ fn check(path: &Path, part: &str, pins: &[&str]) -> Report {
 }
 
 /// The bytes on one line in each frame that sigrok's SPI decoder sees whole, by its start.
-fn frames(
-    path: &Path,
-    channels: &str,
-    line: &str,
-    period: Time,
-) -> Option<BTreeMap<Time, Vec<u8>>> {
+fn frames(path: &Path, channels: &str, line: &str, period: Time) -> BTreeMap<Time, Vec<u8>> {
     let mut command = Command::new("sigrok-cli");
     command.arg("-i").arg(path).args(["-P", &format!("spi:{channels}")]);
     command.args(["-A", &format!("spi={line}-transfer"), "--protocol-decoder-samplenum"]);
@@ -41,13 +33,13 @@ fn frames(
         (period * start.parse().unwrap(), bytes.collect())
     };
     // A frame at sample 0 began before the recording.
-    Some(output_of(&mut command)?.lines().map(frame).filter(|frame| frame.0 > Time::ZERO).collect())
+    output_of(&mut command).lines().map(frame).filter(|frame| frame.0 > Time::ZERO).collect()
 }
 
 /// Compares every frame's start, opcode, address and data with sigrok's.
 fn assert_agrees(report: &Report, path: &Path, channels: &str, period: Time) {
-    let Some(mosi) = frames(path, channels, "mosi", period) else { return };
-    let Some(miso) = frames(path, channels, "miso", period) else { return };
+    let mosi = frames(path, channels, "mosi", period);
+    let miso = frames(path, channels, "miso", period);
     let is_cut = report.warnings.iter().any(|warning| warning.contains("ends inside a transfer"));
     let whole = &report.transfers[..report.transfers.len() - usize::from(is_cut)];
     assert!(whole.iter().map(|transfer| &transfer.start).eq(mosi.keys()));
@@ -71,9 +63,10 @@ fn assert_agrees(report: &Report, path: &Path, channels: &str, period: Time) {
 
 const MACRONIX: &str = "cs=CS#:clk=SCLK:mosi=MOSI:miso=MISO";
 
+#[needs("$XSPI_CAPTURES", "sigrok-cli")]
 #[test]
 fn probes_raise_only_the_other_id_and_nothing_once_the_part_has_that_id() {
-    let Some(path) = capture("mx25l1605d_probe.sr") else { return };
+    let path = capture("mx25l1605d_probe.sr");
     let report = check(&path, QUAD, &[]);
     assert_agrees(&report, &path, MACRONIX, Time::ns(40));
     assert_eq!(report.transfers.len(), 151);
@@ -89,18 +82,20 @@ fn probes_raise_only_the_other_id_and_nothing_once_the_part_has_that_id() {
     assert_eq!(report.rules(), []);
 }
 
+#[needs("$XSPI_CAPTURES", "sigrok-cli")]
 #[test]
 fn page_programs_with_polling_raise_nothing() {
-    let Some(path) = capture("mx25l1605d_write.sr") else { return };
+    let path = capture("mx25l1605d_write.sr");
     let report = check(&path, QUAD, &[]);
     assert_agrees(&report, &path, MACRONIX, Time::ns(40));
     let programs = report.transfers.iter().filter(|transfer| transfer.opcode == Some(0x02));
     assert_eq!((programs.count(), report.rules()), (84, vec![]));
 }
 
+#[needs("$XSPI_CAPTURES", "sigrok-cli")]
 #[test]
 fn an_erase_whose_write_enable_came_before_the_recording_raises_nothing() {
-    let Some(path) = capture("w25q80dv_chip_erase.sr") else { return };
+    let path = capture("w25q80dv_chip_erase.sr");
     for part in ["W25Q80DV", QUAD, "IS25LP080D", "XT25F16F"] {
         let report = check(&path, part, &[]);
         assert_agrees(&report, &path, "cs=CS:clk=CLK:mosi=MOSI:miso=MISO", Time::ns(100));
@@ -108,11 +103,12 @@ fn an_erase_whose_write_enable_came_before_the_recording_raises_nothing() {
     }
 }
 
+#[needs("$XSPI_CAPTURES", "sigrok-cli")]
 #[test]
 fn a_dual_read_is_sigrok_s_two_lines_interleaved() {
-    let Some(path) = capture("fm25q32_dual_read.sr") else { return };
+    let path = capture("fm25q32_dual_read.sr");
     let line = |line| frames(&path, "cs=CS#:clk=CLK:mosi=MOSI:miso=MISO", line, Time::ns(25));
-    let Some((mosi, miso)) = line("mosi").zip(line("miso")) else { return };
+    let (mosi, miso) = (line("mosi"), line("miso"));
     let pairs = mosi.values().flatten().zip(miso.values().flatten()).skip(1);
     let interleave = |(&low, &high): (&u8, &u8)| {
         let pair = |bit: u8| u16::from(high >> bit & 1) << 1 | u16::from(low >> bit & 1);
@@ -128,9 +124,10 @@ fn a_dual_read_is_sigrok_s_two_lines_interleaved() {
     }
 }
 
+#[needs("$XSPI_CAPTURES", "sigrok-cli")]
 #[test]
 fn a_vendor_tool_s_unnamed_channels_are_listed_and_can_be_given() {
-    let Some(path) = capture("chronovu_la8.vcd") else { return };
+    let path = capture("chronovu_la8.vcd");
     assert!(open(&path, QUAD, with_pins(&[])).unwrap_err().contains("\n  la8.Channel_7"));
     let pins = ["cs_n=Channel_7", "sck=Channel_3", "dq0=Channel_1", "dq1=Channel_4"];
     let report = check(&path, QUAD, &pins);

@@ -1,7 +1,7 @@
 //! Makes recordings for the tests.
 
 use std::fs;
-use std::io::{Cursor, ErrorKind, Write};
+use std::io::{Cursor, Write};
 use std::path::PathBuf;
 use std::process::Command;
 
@@ -26,19 +26,11 @@ impl Scratch {
     }
 }
 
-/// Runs an outside program and returns what it prints. Outside CI, it may be missing.
-pub fn output_of(command: &mut Command) -> Option<String> {
-    match command.output() {
-        Err(error) if error.kind() == ErrorKind::NotFound && std::env::var_os("CI").is_none() => {
-            eprintln!("skipped: {} is not installed", command.get_program().display());
-            None
-        }
-        output => {
-            let output = output.unwrap();
-            assert!(output.status.success(), "{command:?}: {output:?}");
-            Some(String::from_utf8(output.stdout).unwrap())
-        }
-    }
+/// Runs an outside program and returns what it prints.
+pub fn output_of(command: &mut Command) -> String {
+    let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    assert!(output.status.success(), "{command:?}: {output:?}");
+    String::from_utf8(output.stdout).unwrap()
 }
 
 pub const HEADER: &str = "\
@@ -75,11 +67,11 @@ pub fn gzip(bytes: impl AsRef<[u8]>) -> Vec<u8> {
 }
 
 /// Converts a VCD with GTKWave's converter.
-pub fn vcd2fst(vcd: &str, option: &str) -> Option<Vec<u8>> {
+pub fn vcd2fst(vcd: &str, option: &str) -> Vec<u8> {
     let input = Scratch::new(vcd);
     let output = input.path.with_extension("fst");
-    output_of(Command::new("vcd2fst").arg(option).arg(&input.path).arg(&output))?;
-    Some(fs::read(output).unwrap())
+    output_of(Command::new("vcd2fst").arg(option).arg(&input.path).arg(&output));
+    fs::read(output).unwrap()
 }
 
 pub fn zip(members: &[(&str, &[u8])]) -> Vec<u8> {

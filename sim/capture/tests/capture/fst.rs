@@ -8,6 +8,7 @@ use fst_writer::{
     FstFileType, FstHeaderWriter, FstInfo, FstSignalType, FstVarDirection, FstVarType,
 };
 use xspi_capture::{Format, Options};
+use xspi_needs::needs;
 
 use crate::files::{HEADER, Scratch, busy_vcd, gzip, vcd2fst};
 use crate::{QUAD, open, trace, trace_of};
@@ -53,18 +54,20 @@ fn values_carry_over_from_block_to_block() {
     assert_eq!(open(&file.path, QUAD, Options::default()).unwrap().format(), Format::Fst);
 }
 
+#[needs("vcd2fst")]
 #[test]
 fn each_compression_of_gtkwave_gives_what_its_vcd_does() {
     // FastLZ changes its format at 64 KiB.
     for vcd in [busy_vcd(500), busy_vcd(40_000)] {
         let expected = trace(&vcd).unwrap();
         for option in ["--fourpack", "--fastpack", "--zlibpack", "--compress"] {
-            let Some(fst) = vcd2fst(&vcd, option) else { return };
+            let fst = vcd2fst(&vcd, option);
             assert!(trace(fst).unwrap() == expected, "{option}");
         }
     }
 }
 
+#[needs("vcd2fst")]
 #[test]
 fn signals_with_the_same_changes_and_pauses_in_dumping_are_followed() {
     let body = "#0\n0!\n0\"\nb0 #\n#1\n1!\n1\"\n#2\n$dumpoff\nx!\nx\"\n$end\n\
@@ -72,7 +75,7 @@ fn signals_with_the_same_changes_and_pauses_in_dumping_are_followed() {
     let vcd = format!("{HEADER}{body}");
     let expected = ["0:00 0000", "1000:11 0000", "5000:00 0000", "6000:11 0000"];
     assert_eq!(trace(&vcd).unwrap().changes, expected);
-    let Some(fst) = vcd2fst(&vcd, "--fourpack") else { return };
+    let fst = vcd2fst(&vcd, "--fourpack");
     assert_eq!(trace(fst).unwrap().changes, expected);
 }
 
@@ -84,9 +87,10 @@ fn a_file_cut_off_in_its_last_block_is_read_up_to_that() {
     assert!(cut.warnings[0].starts_with("the file is cut off (its writer never closed it)"));
 }
 
+#[needs("vcd2fst")]
 #[test]
 fn an_unclosed_file_of_gtkwave_takes_its_names_from_the_file_beside_it() {
-    let Some(fst) = vcd2fst(&busy_vcd(50), "--zlibpack") else { return };
+    let fst = vcd2fst(&busy_vcd(50), "--zlibpack");
     let [_header, _changes, geometry, hierarchy] = block_starts(&fst)[..] else { panic!() };
     let file = Scratch::new(&fst[..geometry]);
     let refusal = open(&file.path, QUAD, Options::default()).unwrap_err();

@@ -2,11 +2,11 @@
 //! and check the values on the wires themselves.
 
 use std::fs;
-use std::io::ErrorKind;
 use std::os::unix::fs::symlink;
 use std::process::Command;
 
 use tempfile::TempDir;
+use xspi_needs::needs;
 
 use crate::simulator::{Ended, file, libraries};
 
@@ -21,14 +21,7 @@ use Simulator::{Ghdl, Icarus};
 pub struct Bench(Simulator, TempDir);
 
 impl Bench {
-    /// None if the simulator is missing, which in CI is a failure instead.
-    pub fn on(simulator: Simulator) -> Option<Self> {
-        let program = if simulator == Icarus { "vvp" } else { "ghdl" };
-        if Command::new(program).output().is_err_and(|it| it.kind() == ErrorKind::NotFound) {
-            assert!(std::env::var_os("CI").is_none(), "{program} is not installed");
-            eprintln!("skipped: {program} is not installed");
-            return None;
-        }
+    pub fn on(simulator: Simulator) -> Self {
         let bench = Self(simulator, TempDir::new().unwrap());
         fs::write(bench.1.path().join("boot.bin"), "boot").unwrap();
         if simulator == Icarus {
@@ -40,7 +33,7 @@ impl Bench {
             ghdl.args(order.lines().map(|name| sources.join(name)));
             Ended::of(ghdl.arg(file("tests/benches/ghdl_bench.vhd"))).assert_passed(&[]);
         }
-        Some(bench)
+        bench
     }
 
     fn command(&self, program: &str, arguments: &str) -> Command {
@@ -75,9 +68,10 @@ impl Bench {
 }
 
 pub fn both() -> impl Iterator<Item = Bench> {
-    [Icarus, Ghdl].into_iter().filter_map(Bench::on)
+    [Icarus, Ghdl].into_iter().map(Bench::on)
 }
 
+#[needs("vvp", "ghdl")]
 #[test]
 fn the_manuals_examples_read_the_id() {
     for bench in both() {
@@ -96,16 +90,18 @@ fn the_manuals_examples_read_the_id() {
     }
 }
 
+#[needs("ghdl")]
 #[test]
 fn a_vhdl_host_erases_programs_and_reads() {
-    let Some(bench) = Bench::on(Ghdl) else { return };
+    let bench = Bench::on(Ghdl);
     bench.run("round_trip").assert_passed(&["reached the end", "ghdl_bench:flash: transfers "]);
     bench.run("hyperbus").assert_passed(&["ghdl_bench:board:hyper: transfers 1, errors 0"]);
 }
 
+#[needs("vvp")]
 #[test]
 fn octal_and_hyperbus_reads_at_full_speed_come_with_their_strobes_on_icarus() {
-    let Some(bench) = Bench::on(Icarus) else { return };
+    let bench = Bench::on(Icarus);
     for options in ["Corner=min", "Corner=max", "Corner=typ -DFEMTOSECONDS"] {
         bench.run(&format!("strobes {options}")).assert_passed(&[
             "seed 4294967298",
@@ -116,11 +112,13 @@ fn octal_and_hyperbus_reads_at_full_speed_come_with_their_strobes_on_icarus() {
     }
 }
 
+#[needs("vvp", "ghdl")]
 #[test]
 fn outputs_have_the_corners_delay() {
     both().for_each(|bench| bench.run("delays").assert_passed(&["reached the end"]));
 }
 
+#[needs("vvp", "ghdl")]
 #[test]
 fn an_error_fails_the_run_at_once_or_at_its_end_unless_both_are_switched_off() {
     const TOTALS: &str = "errors 2, warnings 0, waived 1 (no-write-enable 3)";
@@ -132,12 +130,14 @@ fn an_error_fails_the_run_at_once_or_at_its_end_unless_both_are_switched_off() {
     }
 }
 
+#[needs("vvp")]
 #[test]
 fn a_mistake_in_the_instant_of_finish_still_fails_the_run() {
-    let Some(bench) = Bench::on(Icarus) else { return };
+    let bench = Bench::on(Icarus);
     bench.run("last_instant").assert_failed(&["error[no-write-enable]"]);
 }
 
+#[needs("vvp", "ghdl")]
 #[test]
 fn x_and_z_show_contention_and_undriven_lines() {
     for bench in both() {
@@ -147,6 +147,7 @@ fn x_and_z_show_contention_and_undriven_lines() {
     }
 }
 
+#[needs("vvp", "ghdl")]
 #[test]
 fn a_fight_at_the_same_level_needs_the_hosts_enables_and_the_flash_says_so() {
     for bench in both() {
@@ -155,6 +156,7 @@ fn a_fight_at_the_same_level_needs_the_hosts_enables_and_the_flash_says_so() {
     }
 }
 
+#[needs("vvp", "ghdl")]
 #[test]
 fn the_state_outlasts_the_run_and_a_fixture_is_never_written() {
     for bench in both() {
@@ -169,6 +171,7 @@ fn the_state_outlasts_the_run_and_a_fixture_is_never_written() {
     }
 }
 
+#[needs("vvp", "ghdl")]
 #[test]
 fn unusable_input_fails_the_run_whatever_errors_do() {
     for bench in both() {

@@ -4,6 +4,7 @@
 //! Chip select rises at 2300 ns.
 
 use xspi_flash::{Bus, Config, Device, Event, Level, Part, Pins, Rule, Start, Time, Violation};
+use xspi_needs::needs;
 
 use crate::{four_state, timed};
 
@@ -28,6 +29,7 @@ fn from_rust() -> Violation {
     first
 }
 
+#[needs("vvp", "ghdl")]
 #[test]
 fn rust_dpi_vpi_and_vhpidirect_agree() {
     let violation = from_rust();

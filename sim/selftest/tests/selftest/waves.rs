@@ -1,13 +1,14 @@
 //! Wave files, as `wellen` and GTKWave read them.
 
+use std::fs;
 use std::path::{Path, PathBuf};
 use std::process::Command;
-use std::{env, fs};
 
 use tempfile::TempDir;
 use wellen::simple::Waveform;
 use xspi_flash::{Corner, Rule, Violation};
 use xspi_kernel::{Board, Frequency, Model, Sim, Time, WaveFormat, WaveOptions};
+use xspi_needs::needs;
 use xspi_selftest::BitBang;
 
 use crate::bench::{Bench, flash, pads, start, transfer};
@@ -186,11 +187,9 @@ fn a_window_holds_the_same_values_as_the_whole_run_and_no_others() {
     }
 }
 
+#[needs("vcd2fst")]
 #[test]
 fn gtkwave_reads_both_formats() {
-    if Command::new("vcd2fst").arg("--help").output().is_err() && env::var_os("CI").is_none() {
-        return eprintln!("skipped: GTKWave is not installed");
-    }
     let folder = TempDir::new().unwrap();
     let (vcd, fst) = (record(1, vcd(&folder)), record(1, fst(&folder)));
     let convert = |program: &str, flag: &str, from: &Path, to: &str| {
