@@ -363,13 +363,13 @@ module xspi_core
   logic quiet, locked_out;
 
   assign locked_out = kept && !mem_rvalid_o;
-  assign quiet = control_idle && (read_idle || locked_out) && write_idle &&
+  assign quiet = phy_i.ready && control_idle && (read_idle || locked_out) && write_idle &&
                  (engine_idle || parked || keep) && !timing_out && !recovering;
 
   // The quiet cycles let the last clock and loopback strobe leave the PHY.
   xspi_idle #(
       .Channels   ($bits(channels_t)),
-      .QuietCycles(7 + extra_latency(PhyLatency))
+      .QuietCycles(PhyLatency.quiet)
   ) u_idle (
       .clk_i,
       .rst_ni,

@@ -43,13 +43,15 @@ module xspi_engine
 );
 
   op_t framed, op;
-  unit_t unit;
+  unit_t  unit;
   frame_t frame;
-  pads_t pads;
+  pads_t  pads;
+  strobe_t wanted_strobe, strobe;
+  logic strobe_blocked, strobe_steady;
   logic [15:0] missing;
   logic select, unit_valid, unit_ready, drained, deselected, sampled, sampling, clock_end;
   logic reading, awaited, settled, starved, sample_valid, sample_pop, rx_done, stalled, stall_q;
-  logic crowded;
+  logic crowded, resting;
 
   assign frame = '{
           div: op.format.div,
@@ -57,24 +59,44 @@ module xspi_engine
           bare: op.bare,
           levels: op.code.mode
       };
+  assign wanted_strobe = '{
+          capture: capture_i[op.format.chip],
+          use_dqs: op.format.strobe,
+          slow: op.format.strobe && op.format.div[7:1] != '0
+      };
   assign phy_o = '{
           pads: pads,
           reset_n: pins_i.reset_n,
           wp_n: pins_i.wp_n,
-          capture: capture_i[op.format.chip],
-          use_dqs: op.format.strobe,
+          strobe: strobe,
           armed: sampled,
           pop: sample_pop
       };
   assign sample_valid = phy_i.valid && sampled;
-  assign idle_o = op_ready_o && deselected;
+  assign resting = op_ready_o && deselected;
   assign parked_o = stall_q && stalled && !sampling && !crowded;
   assign overflowed_o = phy_i.overflow;
 
   // The capture FIFO takes up the samples that this delay lets through.
   always_ff @(posedge clk_i or negedge rst_ni) begin
     if (!rst_ni) stall_q <= 1'b0;
-    else stall_q <= stalled || !phy_i.ready;
+    else stall_q <= stalled || strobe_blocked || !phy_i.ready;
+  end
+
+  // A frame is over when the pins say so.
+  if (PhyLatency.pads > 1) begin : g_late_pins
+    localparam int unsigned Lag = PhyLatency.pads - 1;
+
+    logic [Lag-1:0] rested_q;
+
+    always_ff @(posedge clk_i or negedge rst_ni) begin
+      if (!rst_ni) rested_q <= '0;
+      else rested_q <= resting ? Lag'({rested_q, 1'b1}) : '0;
+    end
+
+    assign idle_o = resting && rested_q[Lag-1];
+  end else begin : g_prompt_pins
+    assign idle_o = resting;
   end
 
   xspi_hyperbus u_hyperbus (
@@ -106,7 +128,7 @@ module xspi_engine
       .reading_o   (reading),
       .rx_done_i   (rx_done),
       .rx_missing_i(missing),
-      .rx_settled_i(settled),
+      .rx_settled_i(settled && strobe_steady),
       .rx_failed_i (starved || phy_i.overflow),
       .rx_awaited_o(awaited)
   );
@@ -119,6 +141,7 @@ module xspi_engine
       .timing_i,
       .pins_i,
       .select_i    (select || keep_i),
+      .ready_i     (phy_i.ready),
       .running_i   (select),
       .frame_i     (frame),
       .drained_o   (drained),
@@ -131,6 +154,16 @@ module xspi_engine
       .sampling_o  (sampling),
       .clock_end_o (clock_end),
       .pads_o      (pads)
+  );
+
+  xspi_strobe_select u_strobe (
+      .clk_i,
+      .rst_ni,
+      .wanted_i (wanted_strobe),
+      .quiet_i  (settled && !sampled),
+      .strobe_o (strobe),
+      .blocked_o(strobe_blocked),
+      .steady_o (strobe_steady)
   );
 
   xspi_packer u_packer (
@@ -154,7 +187,8 @@ module xspi_engine
   );
 
   xspi_read_watch #(
-      .RoundTrip(12 + extra_latency(PhyLatency))
+      .RoundTrip(12 + extra_latency(PhyLatency)),
+      .Capacity (capture_capacity(PhyLatency.pads))
   ) u_watch (
       .clk_i,
       .rst_ni,

@@ -1,28 +1,29 @@
-// A FIFO of 32-bit words whose head is visible before it is popped.
+// A FIFO of words whose head is visible before it is popped.
 //
 // Pushing when full and popping when empty are the user's errors. flush_i wins over both.
 
 `include "xspi_assert.svh"
 
 module xspi_fifo #(
+    parameter int unsigned Width = 32,
     parameter int unsigned DepthLog2 = 4
 ) (
     input logic clk_i,
     input logic rst_ni,
     input logic flush_i,
 
-    input  logic        push_i,
-    input  logic [31:0] data_i,
-    output logic        full_o,
+    input  logic             push_i,
+    input  logic [Width-1:0] data_i,
+    output logic             full_o,
 
-    input  logic        pop_i,
-    output logic [31:0] data_o,
-    output logic        empty_o,
+    input  logic             pop_i,
+    output logic [Width-1:0] data_o,
+    output logic             empty_o,
 
     output logic [DepthLog2:0] level_o
 );
 
-  logic [31:0] words_q[2**DepthLog2];
+  logic [Width-1:0] words_q[2**DepthLog2];
   logic [DepthLog2-1:0] write_d, write_q, read_d, read_q;
   logic [DepthLog2:0] level_d, level_q;
   logic empty_d, empty_q;

@@ -3,6 +3,8 @@
 xspi_regs_pkg.sv
 xspi_pkg.sv
 xspi_recovery_pkg.sv
+phy/xspi_loop_delay.sv
+phy/xspi_sync.sv
 tech/xspi_tech_clock_mux.sv
 tech/xspi_tech_oddr.sv
 tech/xspi_tech_sck.sv
@@ -30,6 +32,7 @@ xspi_sequencer.sv
 xspi_settings.sv
 xspi_shifter.sv
 xspi_stream.sv
+xspi_strobe_select.sv
 xspi_window_read.sv
 xspi_window_timer.sv
 xspi_window_write.sv

@@ -70,20 +70,26 @@ package xspi_pkg;
     logic [7:0]      dq_oe;
   } pads_t;
 
-  // From the core to a PHY, which takes it at the end of each core clock.
+  // How a read is captured. It changes only while no strobe is in flight.
   typedef struct packed {
-    pads_t    pads;
-    logic     reset_n;
-    logic     wp_n;
     capture_t capture;
     logic     use_dqs;  // Capture with DQS or RWDS, and not with the loopback strobe
-    logic     armed;    // While this is low, samples are dropped
-    logic     pop;
+    logic     slow;     // That strobe stays at each level for two core clocks or more
+  } strobe_t;
+
+  // From the core to a PHY, which takes it at the end of each core clock.
+  typedef struct packed {
+    pads_t   pads;
+    logic    reset_n;
+    logic    wp_n;
+    strobe_t strobe;
+    logic    armed;    // While this is low, samples are dropped
+    logic    pop;
   } to_phy_t;
 
   // From a PHY to the core. It comes from registers: no field follows to_phy_t within a clock.
   typedef struct packed {
-    logic ready;  // The flash clock may run: the PHY has started, and its delays are set
+    logic ready;  // The PHY has started, and its delays are set. Until then no frame begins
     logic valid;  // A sample is waiting. Ignored unless armed
     logic [1:0][7:0] sample;  // DQ at the strobe's rising edge (index 0) and at its falling edge
     logic overflow;  // A sample was lost. Stays high until armed falls
@@ -100,20 +106,29 @@ package xspi_pkg;
     int unsigned pads;       // From to_phy_t to the pins, the same for every pin
     int unsigned clock_lag;  // The most by which the flash clock trails the other pins
     int unsigned samples;    // From the last beat of a sample at the pins, to valid
+    int unsigned quiet;      // From the last read clock, until the PHY can do without its clocks
   } phy_latency_t;
 
-  // With config_clock, the flash clock leaves through an FPGA's configuration logic.
+  // With config_clock, the flash clock leaves through an FPGA's configuration logic. An FPGA
+  // samples with the core clock, so that must run for as long as any read can take to come back.
   function automatic phy_latency_t phy_latency(phy_e phy, logic config_clock);
     unique case (phy)
-      PhyEcp5:    return '{pads: 4, clock_lag: 32'(config_clock), samples: 5};
-      PhyXilinx7: return '{pads: 2, clock_lag: 32'(config_clock), samples: 5};
-      default:    return '{pads: 1, clock_lag: 0, samples: 2};
+      PhyEcp5:    return '{pads: 4, clock_lag: 32'(config_clock), samples: 4, quiet: 32};
+      PhyXilinx7: return '{pads: 2, clock_lag: 32'(config_clock), samples: 4, quiet: 32};
+      default:    return '{pads: 1, clock_lag: 0, samples: 2, quiet: 7};
     endcase
   endfunction
 
   // How much longer a read's round trip is than with the generic PHY.
   function automatic int unsigned extra_latency(phy_latency_t latency);
+    logic unused_fields;
+    unused_fields = ^latency;
     return latency.pads + latency.clock_lag + latency.samples - 3;
+  endfunction
+
+  // The count of waiting samples that is an overflow, under 32. Later pins put more on their way.
+  function automatic int unsigned capture_capacity(int unsigned pad_latency);
+    return 23 + pad_latency;
   endfunction
 
 endpackage

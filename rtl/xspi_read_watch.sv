@@ -7,7 +7,8 @@
 // a running clock would notice that.
 
 module xspi_read_watch #(
-    parameter int unsigned RoundTrip = 12  // In core clocks
+    parameter int unsigned RoundTrip = 12,  // In core clocks
+    parameter int unsigned Capacity  = 24   // The samples at which the capture FIFO overflows
 ) (
     input logic clk_i,
     input logic rst_ni,
@@ -33,7 +34,7 @@ module xspi_read_watch #(
 
   assign spell = awaited_i && settled_q;
   assign clocked = sampling_i && clock_end_i;
-  assign crowded_o = &owed_q[4:3];
+  assign crowded_o = owed_q >= 5'(Capacity);
 
   always_comb begin
     silence_d = silence_q + 1'b1;

@@ -218,7 +218,7 @@ module xspi_sequencer
       state_q <= state_d;
       reads_q <= reads_d;
       if (start) op_q <= op_i;
-      if (keep_i) op_q.format.chip <= op_q.format.chip;
+      if (keep_i) {op_q.format.chip, op_q.format.div} <= {op_q.format.chip, op_q.format.div};
     end
   end
 

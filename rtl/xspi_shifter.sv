@@ -22,6 +22,7 @@ module xspi_shifter
 
     // Frames
     input  logic   select_i,
+    input  logic   ready_i,  // The PHY can begin one
     input  logic   running_i,  // An operation is under way; a frame may hold several
     input  frame_t frame_i,
     output logic   drained_o,  // The frame is open and every unit taken is out
@@ -98,7 +99,7 @@ module xspi_shifter
         if (timed_out && !idle_o) begin
           // The clock moves to its idle level with a whole gap on either side.
           timer_d = next_timing.high;
-        end else if (timed_out && select_i) begin
+        end else if (timed_out && select_i && ready_i) begin
           state_d = next_timing.setup == '0 ? Run : Setup;
           frame_d = frame_i;
           timer_d = next_timing.setup;

@@ -68,6 +68,8 @@ XSPI_LOCAL uint32_t clocks_less_one(const struct xspi_flash *flash, uint32_t ns)
 
 XSPI_SHARED void xspi_set_timing(struct xspi_flash *flash) {
     flash->slow_div = xspi_divider(flash, SLOW_MHZ);
+    /* Below this, an FPGA's PHY needs training even with DQS. */
+    if (flash->slow_div < 2) flash->slow_div = 2;
     flash->write_div = xspi_divider(flash, WRITE_MHZ);
     xspi_set(flash, flash->config.chip == 0 ? XSPI_REG_CHIP0_TIMING : XSPI_REG_CHIP1_TIMING,
              XSPI_TIMING_SETUP(clocks_less_one(flash, SETUP_NS)) |

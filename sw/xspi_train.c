@@ -43,10 +43,13 @@ XSPI_LOCAL bool toggles_every_line(const uint32_t *sample, uint32_t format) {
 
 XSPI_LOCAL uint32_t setting_for(const struct sweep *sweep, uint32_t delay_ps) {
     const struct xspi_config *config = &sweep->flash->config;
+    const uint32_t span_ps = xspi_multiply(config->tap_ps, config->max_taps);
+    /* Delay cells that do not span half a clock leave a gap, whose nearer end is taken. */
+    const uint32_t gap_ps = sweep->half_ps - xspi_min(span_ps, sweep->half_ps);
     const uint32_t halves =
-        xspi_min(xspi_divide(delay_ps, sweep->half_ps), XSPI_CAPTURE_HALVES_MAX);
-    const uint32_t taps =
-        xspi_divide(delay_ps - xspi_multiply(sweep->half_ps, halves), config->tap_ps);
+        xspi_min(xspi_divide(delay_ps + (gap_ps >> 1), sweep->half_ps), XSPI_CAPTURE_HALVES_MAX);
+    const uint32_t coarse_ps = xspi_min(xspi_multiply(sweep->half_ps, halves), delay_ps);
+    const uint32_t taps = xspi_divide(delay_ps - coarse_ps, config->tap_ps);
     return sweep->fixed | XSPI_CAPTURE_HALVES(halves) |
            XSPI_CAPTURE_TAPS(xspi_min(taps, config->max_taps));
 }

@@ -63,7 +63,7 @@ pub fn points() -> Vec<Point> {
             CLOCKING,
             "Each way to capture meets each corner and each kind of divider, with and without flight \
              time, in SPI modes 0 and 3. The flash checks every edge.",
-            &["frame_timing", "dividers", "mode3", "without_rwds", "long_board", "*random", "soak"],
+            &["frame_timing", "dividers", "mode3", "without_rwds", "long_board", "strobe_switch", "*random", "soak"],
         )
         .bins(clocking_bins),
         point(
@@ -117,7 +117,7 @@ pub fn points() -> Vec<Point> {
         point(
             "speed",
             "Long and short reads are timed in simulated time, against what the wires need.",
-            &["throughput", "latency", "page_stall"],
+            &["throughput", "*latency", "*page_stall"],
         ),
     ]
 }

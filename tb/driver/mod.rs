@@ -178,7 +178,7 @@ impl Flash {
         // That is HyperFlash's length as delivered, and costs its linear reads nothing.
         self.wrap = self.dialect.is_hyper().then_some(32);
         let periods = (2 * u64::from(tuning.div)).max(1);
-        host.set_clock(Frequency::hz(self.limit().as_hz() * periods))?;
+        host.set_clock(host.reachable_clock(Frequency::hz(self.limit().as_hz() * periods)))?;
         self.map(host)?;
         self.release(host)
     }

@@ -9,6 +9,7 @@ use anyhow::{Context, Result};
 use xspi_flash::{Interface, Part};
 
 use super::{Limits, System, Target, call};
+use crate::host::FPGA;
 
 pub const NO_STROBE: u8 = 1;
 pub const NO_DDR: u8 = 2;
@@ -96,8 +97,8 @@ impl Config {
             window_size: 0,
             core_mhz,
             max_mhz: 0,
-            tap_ps: 25,
-            max_taps: 0,
+            tap_ps: FPGA.map_or(25, |phy| phy.tap.as_ps() as u16),
+            max_taps: FPGA.map_or(0, |phy| phy.last_tap as u8),
             bus,
             chip: 0,
             flags: 0,

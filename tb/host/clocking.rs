@@ -3,8 +3,9 @@
 use anyhow::Result;
 use xspi_flash::{Frequency, Interface, Rate, Time};
 
+use super::phy::{FpgaPhy, ReadTiming};
 use super::rtl::TAP;
-use super::{Frame, Host};
+use super::{FPGA, Frame, Host};
 use crate::regs::{self, Field, Register, capture, timing};
 
 pub(super) const TIMING: [Register; 2] = [regs::CHIP0_TIMING, regs::CHIP1_TIMING];
@@ -28,10 +29,21 @@ impl Host {
         Ok(())
     }
 
-    /// Stops `clk90_i`, which only double-rate phases use, until a frame or the window has one.
+    /// The nearest to this core clock at which the PHY can talk to the board's flashes.
+    pub(crate) fn reachable_clock(&self, core: Frequency) -> Frequency {
+        match FPGA {
+            Some(_) => {
+                core.min(FpgaPhy::top_clock(self.slowest(|part| part.host_timing().data_hold)))
+            }
+            None => core,
+        }
+    }
+
+    /// Stops `clk90_i` until a frame or the window has a double-rate phase. Nothing else uses it,
+    /// except in an FPGA's PHY.
     pub(crate) fn rest_quadrature(&mut self) -> Result<()> {
         self.invalidate()?;
-        self.sim.run_quadrature(false);
+        self.sim.run_quadrature(FPGA.is_some());
         self.prepare_clocks(&self.window().read.clone());
         Ok(())
     }
@@ -73,7 +85,22 @@ impl Host {
         self.update(CAPTURE[read.chip], self.capture(read))
     }
 
+    /// Waits while an FPGA's delay cells step to a new setting, as the next frame would.
+    pub(crate) fn await_delay_cells(&mut self) -> Result<()> {
+        self.until(|_| "idle_o", |host| (FPGA.is_none() || host.sim.dut().idle_o()).then_some(()))
+    }
+
     fn capture(&self, read: &Frame) -> u32 {
+        if let Some(phy) = FPGA {
+            let part = self.part(read.chip).host_timing();
+            let output = self.corner.between(part.output_hold, part.output_valid);
+            return phy.capture(ReadTiming {
+                period: self.sim.period(),
+                is_undivided_ddr: read.div == 0 && read.widths[2].rate == Rate::Double,
+                centre: self.loopback_delay(read),
+                strobe: read.strobe.then(|| output + self.flight * 2),
+            });
+        }
         let (half, longest) = (self.sim.period() / 2, TAP * capture::TAPS.max().into());
         let delay = self.loopback_delay(read);
         let steps = |time: Time, step: Time| time.as_ps() / step.as_ps();
@@ -95,7 +122,8 @@ impl Host {
         let period = self.flash_period(read.div);
         let beat = if read.widths[2].rate == Rate::Double { period / 2 } else { period };
         let (first, last) = (part.output_hold, part.output_valid);
-        let output = if beat + first >= last + SAFE_EYE {
+        // An FPGA's delay cells leave gaps between the settings, which narrow that eye.
+        let output = if beat + first >= last + SAFE_EYE && FPGA.is_none() {
             (first + last) / 2
         } else {
             // No delay suits every corner, so firmware would have to train on this very chip.
@@ -110,7 +138,7 @@ impl Host {
     pub(crate) fn describe_capture(&self, chip: usize) -> String {
         let part = self.part(chip).host_timing();
         let setting = self.known(CAPTURE[chip]).unwrap_or(CAPTURE[chip].reset);
-        let fine = TAP * capture::TAPS.get(setting).into();
+        let fine = FPGA.map_or(TAP, |phy| phy.tap) * capture::TAPS.get(setting).into();
         let coarse = self.sim.period() / 2 * capture::HALVES.get(setting).into();
         format!(
             "check the read capture: {} delays DQS by {fine} and the loopback strobe by {}, and the \

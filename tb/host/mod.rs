@@ -8,6 +8,7 @@ mod command;
 mod coverage;
 mod decode_check;
 mod frame;
+mod phy;
 mod pin_check;
 mod ports;
 mod power;
@@ -36,6 +37,7 @@ pub use window::Window;
 pub use wire_check::Scrutiny;
 
 pub(crate) use frame::CommandWords;
+pub(crate) use phy::{FPGA, PHY_NAME};
 pub(crate) use pin_check::wire_order;
 use ports::Ports;
 use power::PowerCut;
@@ -270,6 +272,9 @@ impl Host {
 
     #[inline]
     fn after_time_passed(&mut self) -> Result<()> {
+        if let Some(phy) = FPGA {
+            self.sim.set_input_delay(phy.tap * self.sim.dut().delay_taps_o().into());
+        }
         if self.sim.has_events() {
             self.take_events();
         }

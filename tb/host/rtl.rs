@@ -4,6 +4,8 @@ use xspi_axi::{LiteManager, LiteSubordinate, Manager, ReadChannel, ResponseChann
 use xspi_flash::Time;
 use xspi_kernel::{Board, Dut, Pads};
 
+use super::FPGA;
+
 include!(concat!(env!("OUT_DIR"), "/xspi_host.rs"));
 
 /// One step of the delay cells that the board stands in for.
@@ -65,7 +67,7 @@ impl Dut for XspiHost {
 
     #[inline]
     fn strobe_delay(&self) -> Time {
-        TAP * self.delay_taps_o().into()
+        if FPGA.is_some() { Time::ZERO } else { TAP * self.delay_taps_o().into() }
     }
 }
 

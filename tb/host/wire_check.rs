@@ -37,10 +37,11 @@ struct Command {
     /// Its transfer, or that of a poll's last read.
     seen: Option<Transfer>,
     prefix_seen: bool,
-    /// The same two for the pin monitor.
+    /// That transfer would also do as a read of the window's, so the command's own may yet follow.
+    seen_is_ambiguous: bool,
+    /// The same three for the pin monitor.
     recorded: Option<PinRecord>,
     prefix_recorded: bool,
-    /// That record would also do as a read of the window's, so the command's own may yet follow.
     is_ambiguous: bool,
 }
 
@@ -102,9 +103,15 @@ impl Command {
     }
 
     /// Takes the transfer as this command's, or says how it differs.
-    fn take(&mut self, scrutiny: Scrutiny, chip: usize, transfer: &Transfer) -> Verdict {
+    fn take(
+        &mut self,
+        scrutiny: Scrutiny,
+        chip: usize,
+        transfer: &Transfer,
+        suits_window: bool,
+    ) -> Verdict {
         let frame = &self.frame;
-        if self.seen.is_some() && self.poll.is_none() {
+        if self.seen.is_some() && self.poll.is_none() && !self.seen_is_ambiguous {
             return Err("it has already been sent once".to_owned());
         }
         if let Some(prefix) = self.prefix().filter(|_| !self.prefix_seen) {
@@ -121,6 +128,7 @@ impl Command {
             same("clocks", clocks, transfer.clocks)?;
         }
         (self.seen, self.prefix_seen) = (Some(transfer.clone()), false);
+        self.seen_is_ambiguous = suits_window;
         Ok(())
     }
 }
@@ -140,6 +148,7 @@ impl WireCheck {
             cut_short: false,
             seen: None,
             prefix_seen: false,
+            seen_is_ambiguous: false,
             recorded: None,
             prefix_recorded: false,
             is_ambiguous: false,
@@ -241,12 +250,12 @@ impl WireCheck {
             return None;
         }
         let scrutiny = self.scrutiny;
+        let as_window = decode_check::same_window(&self.window, self.wanted(), chip, transfer);
         let as_command = match self.command.as_mut() {
-            Some(command) => Some(command.take(scrutiny, chip, transfer).err()?),
+            Some(command) => Some(command.take(scrutiny, chip, transfer, as_window.is_ok()).err()?),
             None => None,
         };
-        let as_window =
-            decode_check::same_window(&self.window, self.wanted(), chip, transfer).err()?;
+        let as_window = as_window.err()?;
         let is_awaited = self.command.as_ref().is_some_and(|it| it.seen.is_none());
         Some(self.mismatch(transfer.end, as_command, as_window, is_awaited).during(transfer))
     }

@@ -8,7 +8,7 @@ use xspi_regress::{Run, Test};
 
 use super::{PREFETCH, equal, go_fast, random_board, test};
 use crate::driver::Tuning;
-use crate::host::Poll;
+use crate::host::{FPGA, Poll};
 use crate::regs::{self, Access, control, format, irq, start, status, watermark};
 use crate::{Bench, Host, plan};
 
@@ -61,11 +61,12 @@ fn registers(run: &Run) -> Result<()> {
     )?;
     equal("a write of one byte", host.try_write(regs::CMD_ADDR.offset + 3, 0, 8)?, Response::Okay)?;
 
-    // The pad registers get seven clocks to empty before the clocks may stop.
+    // The pad registers get seven clocks to empty before the clocks may stop, and an FPGA's inputs 32 to fill.
     host.write(regs::IRQ_ENABLE, irq::TX_LOW.mask())?;
     let start = host.sim().clocks();
     host.until(|_| "idle_o", |host| host.sim().dut().idle_o().then_some(()))?;
-    equal("the clocks from a response to idle_o", host.sim().clocks() - start, 7)?;
+    let wanted = if FPGA.is_some() { 32 } else { 7 };
+    equal("the clocks from a response to idle_o", host.sim().clocks() - start, wanted)?;
     host.reset_controller()?;
     expect_reset_values(&mut host)?;
     host.finish()

@@ -10,7 +10,7 @@ use xspi_regress::Test;
 use super::needs::{self, Needing};
 use super::{PREFETCH, equal, go_fast, test};
 use crate::driver::Tuning;
-use crate::host::{CaptureOverflow, Framing, Scrutiny};
+use crate::host::{CaptureOverflow, FPGA, Framing, Scrutiny};
 use crate::regs::{self, irq, status};
 use crate::{Bench, Host, plan};
 
@@ -22,8 +22,18 @@ pub fn tests() -> Vec<Test> {
             capture_overflow,
         )
         .needing(needs::STROBE),
-        test("page_stall", "HyperFlash's stall at a page costs only its clocks.", page_stall)
-            .needing(needs::HYPERBUS),
+        test("page_stall", "HyperFlash's stall at a page costs only its clocks.", |bench| {
+            page_stall(bench, 0)
+        })
+        .needing(needs::HYPERBUS)
+        .needing(needs::GENERIC_PHY),
+        test(
+            "fpga_page_stall",
+            "An FPGA's PHY adds no more to that than the manual says.",
+            |bench| page_stall(bench, FPGA.map_or(0, |phy| phy.latency())),
+        )
+        .needing(needs::HYPERBUS)
+        .needing(needs::FPGA_PHY),
         test("clock_gating", "No request is lost while idle_o stops the clocks.", clock_gating),
     ]
 }
@@ -111,10 +121,11 @@ fn untaken_prefetch(bench: &mut Bench, base: u32, overflows: bool) -> Result<()>
     bench.wait(Time::us(1))
 }
 
-fn page_stall(bench: &mut Bench) -> Result<()> {
+fn page_stall(bench: &mut Bench, phy_clocks: u64) -> Result<()> {
     let base = bench.filled_block(128)?;
     for mode in bench.modes().into_iter().filter(|mode| mode.strobe) {
         bench.set_mode(&mode, Tuning::PLAIN)?;
+        bench.host.await_delay_cells()?;
         for word in 0..8 {
             // IS26KL/KS, Tables 5 and 6: the wait before the first word of the next page.
             let wait = (word + u64::from(mode.dummy)).saturating_sub(16);
@@ -130,7 +141,7 @@ fn page_stall(bench: &mut Bench) -> Result<()> {
                 let took =
                     (transfer.end - transfer.start).as_ps() / bench.host.sim().period().as_ps();
                 ensure!(
-                    took <= needed + 10,
+                    took <= needed + 10 + phy_clocks,
                     "{what} took {took} clocks, where the wires need {needed}"
                 );
             }

@@ -26,15 +26,20 @@ use xspi_kernel::Model;
 use xspi_regress::{Registry, Run, Test};
 
 use crate::driver::Tuning;
-use crate::host::XspiHost;
+use crate::host::{FPGA, PHY_NAME, XspiHost};
 use crate::{Bench, Options, plan};
 
 /// The bundled controller's tests and test plan.
 pub fn registry() -> Registry {
-    let mut registry = Registry::new("xspi-cosim");
+    let mut registry = Registry::new(match FPGA {
+        // The command that repeats a run must build the same PHY.
+        Some(_) => format!("XSPI_PHY={PHY_NAME} cargo run --release --"),
+        None => "xspi-cosim".to_owned(),
+    });
+    let top = if FPGA.is_some() { "xspi_fpga_host" } else { "xspi_host" };
     registry.verilator(XspiHost::VERILATOR_VERSION).rtl_hash(XspiHost::RTL_HASH);
-    registry.wave_group("Control port", &["xspi_host.ctl_*", "xspi_host.irq_o"]);
-    registry.wave_group("Memory window", &["xspi_host.mem_*"]);
+    registry.wave_group("Control port", &[&format!("{top}.ctl_*"), &format!("{top}.irq_o")]);
+    registry.wave_group("Memory window", &[&format!("{top}.mem_*")]);
     let groups = [
         array::tests,
         window::tests,

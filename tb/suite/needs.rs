@@ -4,6 +4,7 @@ use xspi_flash::{Feature, Interface, Part};
 use xspi_regress::Test;
 
 use crate::driver::{self, Dialect, Mode};
+use crate::host::FPGA;
 
 /// The words that follow "needs", and whether a part has that.
 #[derive(Clone, Copy)]
@@ -35,6 +36,9 @@ pub const OCTAL_DDR: Need = Need("8D-8D-8D", |part| {
 pub const DATASHEET: Need = Need("to be a built-in part with a datasheet", driver::is_built_in);
 pub const WRAP: Need = Need("a datasheet that gives a wrap", driver::wraps);
 pub const TWO_BLOCKS: Need = Need("128 KiB", |part| part.size() >= 128 << 10);
+pub const GENERIC_PHY: Need =
+    Need("the generic PHY: an FPGA's I/O registers add clocks", |_| FPGA.is_none());
+pub const FPGA_PHY: Need = Need("an FPGA's PHY", |_| FPGA.is_some());
 
 impl Need {
     pub fn is_met(self, part: &Part) -> bool {

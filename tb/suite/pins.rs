@@ -8,7 +8,7 @@ use xspi_regress::Test;
 use super::needs::{self, Needing};
 use super::{PREFETCH, equal, go_fast, is_hyper, on_board, random_board, test};
 use crate::driver::Tuning;
-use crate::host::{Frame, Poll, Scrutiny};
+use crate::host::{FPGA, Frame, Framing, Poll, Scrutiny};
 use crate::regs::{self, pins, timing};
 use crate::{Bench, Options};
 
@@ -34,6 +34,12 @@ pub fn tests() -> Vec<Test> {
             let second = Some(run.part().clone());
             on_board(run, &Options { second, ..random_board(run) }, two_chips)
         }),
+        test(
+            "strobe_switch",
+            "Reads with DQS and with the loopback strobe may follow each other closely.",
+            strobe_switch,
+        )
+        .needing(needs::STROBE),
         test("reset_pin", "RESET# returns the part to its power-up mode.", reset_pin)
             .needing(needs::RESET_PIN),
         test("in_band_reset", "JEDEC's in-band reset clears the write enable.", in_band_reset)
@@ -49,6 +55,8 @@ fn frame_timing(bench: &mut Bench) -> Result<()> {
     let period = bench.host.sim().period();
     let clocks = |time: Time| time.as_ps() / period.as_ps();
     let gap = |pair: &[Transfer]| clocks(pair[1].start - pair[0].end);
+    // Chip select waits a clock more for the configuration clock, which is late on real chips.
+    let clock_lag = u64::from(FPGA.is_some_and(|phy| phy.config_clock));
     for round in 0..6 {
         let mut pick = |least: u8, most: u8| match round {
             0 => least,
@@ -74,12 +82,12 @@ fn frame_timing(bench: &mut Bench) -> Result<()> {
         bench.host.send(&idle)?;
         let sent = bench.host.take_transfers();
         let frame = idle.clocks() * (2 * u64::from(div)).max(1);
-        let low = u64::from(setup) + 1 + frame + u64::from(hold) + 1;
+        let low = u64::from(setup) + 1 + frame + u64::from(hold) + 1 + clock_lag;
         equal("the clocks of chip select low", clocks(sent[0].end - sent[0].start), low)?;
-        // Software takes some clocks more to start the next command.
+        // Software takes some clocks more to start the next command, once the pins show the end.
         let (got, least) = (gap(&sent), u64::from(high) + 1);
         ensure!(
-            (least..least + 30).contains(&got),
+            (least..least + 30 + FPGA.map_or(0, |phy| phy.pad_latency)).contains(&got),
             "chip select was high {got} clocks, not {least}"
         );
 
@@ -156,6 +164,40 @@ fn two_chips(bench: &mut Bench) -> Result<()> {
     bench.verify(page, 48)
 }
 
+fn strobe_switch(bench: &mut Bench) -> Result<()> {
+    let base = bench.filled_block(256)?;
+    let expected = bench.expected(base, 12);
+    // At 25 MHz one setting suits both strobes.
+    go_fast(bench, Tuning { div: 2, mhz: Some(25), ..PREFETCH })?;
+    let read = bench.flash().read_frame(&bench.host, base);
+
+    // The command stops the window's prefetch, whose strobes are then on their way.
+    for (strobe, wait) in
+        [false, true].into_iter().flat_map(|it| (0..4).map(move |wait| (it, wait)))
+    {
+        let mut window = bench.host.window().clone();
+        window.read.strobe = strobe;
+        bench.host.set_window(&window)?;
+        bench.window_read(base + 64, 4)?;
+        bench.host.cycles(wait)?;
+        let other = Frame { strobe: !strobe, ..read.clone() }.read(12);
+        equal("the read after a prefetch", &bench.host.send(&other)?, &expected)?;
+    }
+    if read.framing != Framing::Spi {
+        return Ok(());
+    }
+
+    // A kept read stops with DQS high, so that changing the strobe makes a falling edge.
+    let more = |strobe, keep| {
+        let (opcode, mode) = (Vec::new(), None);
+        Frame { opcode, address_bytes: 0, mode, dummy: 0, strobe, keep, ..read.clone() }.read(4)
+    };
+    let pieces =
+        [Frame { keep: true, ..read.clone() }.read(4), more(false, true), more(true, false)];
+    let pieces = pieces.iter().map(|frame| bench.host.send(frame)).collect::<Result<Vec<_>>>()?;
+    equal("a frame that changes its strobe twice", pieces.concat(), expected)
+}
+
 fn reset_pin(bench: &mut Bench) -> Result<()> {
     let base = bench.filled_block(64)?;
     // Neither is the mode in which the driver expects to find the part.
@@ -187,6 +229,7 @@ fn write_protect(bench: &mut Bench) -> Result<()> {
     // Bit 7 is SRWD, or SRP0.
     for (wp_n, written, held) in [(true, 0x80, 0x80), (false, 0x00, 0x80), (true, 0x00, 0x00)] {
         host.set_pin(pins::WP_N, wp_n)?;
+        host.cycles(FPGA.map_or(0, |phy| phy.pad_latency))?;
         equal("wp_no", host.sim().dut().wp_no(), wp_n)?;
         host.wait(Time::us(1))?;
         flash.send_enabled(host, flash.command(0x01).write(&[written]))?;

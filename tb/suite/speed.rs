@@ -6,10 +6,12 @@ use xspi_axi::Burst;
 use xspi_flash::{Basis, Time};
 use xspi_regress::Test;
 
+use super::needs::{self, Needing};
 use super::wrap::set_wrap;
 use super::{PREFETCH, go_fast, test};
 use crate::Bench;
 use crate::driver::{self, Tuning};
+use crate::host::FPGA;
 
 pub fn tests() -> Vec<Test> {
     vec![
@@ -18,8 +20,13 @@ pub fn tests() -> Vec<Test> {
             "latency",
             "A random 32-byte read takes at most 10 clocks beyond the wires', and as a WRAP burst \
              at most 1.3 times as long.",
-            latency,
-        ),
+            |bench| latency(bench, 0),
+        )
+        .needing(needs::GENERIC_PHY),
+        test("fpga_latency", "An FPGA's PHY adds no more to that than the manual says.", |bench| {
+            latency(bench, FPGA.map_or(0, |phy| phy.latency()))
+        })
+        .needing(needs::FPGA_PHY),
     ]
 }
 
@@ -27,14 +34,16 @@ fn throughput(bench: &mut Bench) -> Result<()> {
     let base = bench.filled_block(8192)?;
     for mode in bench.modes() {
         bench.set_mode(&mode, PREFETCH)?;
+        bench.host.await_delay_cells()?;
         // 4,096 clocks of data.
         let length = 512 * mode.widths[2].bits_per_clock();
         let start = bench.host.now();
         bench.window_read(base, length as usize)?;
         let time = bench.host.now() - start;
         bench.host.run().throughput(mode.name(), length.into(), time);
-        let (rate, wire) =
-            (u64::from(length) * Time::s(1).as_ps() / time.as_ps(), mode.wire_rate());
+        let rate = u64::from(length) * Time::s(1).as_ps() / time.as_ps();
+        let clock = bench.host.reachable_clock(mode.limit);
+        let wire = clock.as_hz() * u64::from(mode.widths[2].bits_per_clock()) / 8;
         let name = mode.name();
         ensure!(
             rate * 100 >= wire * 95,
@@ -46,7 +55,7 @@ fn throughput(bench: &mut Bench) -> Result<()> {
 
 /// From the address handshake to that of the last beat. The wires need the chip-select setup time,
 /// the frame's clocks and the data's way back; and first the deselect time, if a prefetch is open.
-fn latency(bench: &mut Bench) -> Result<()> {
+fn latency(bench: &mut Bench, phy_clocks: u64) -> Result<()> {
     let base = bench.filled_block(8192)?;
     let part = bench.host.part(0).host_timing();
     let has_datasheet = bench.host.part(0).basis() == Basis::Datasheet;
@@ -54,6 +63,7 @@ fn latency(bench: &mut Bench) -> Result<()> {
     let flight = bench.host.sim().flash_time() - bench.host.now();
     for prefetch in [false, true] {
         go_fast(bench, Tuning { prefetch, ..Tuning::PLAIN })?;
+        bench.host.await_delay_cells()?;
         let period = bench.host.sim().period();
         for index in 0..16 {
             let address = base + index * 512 + bench.rng.random_range(0..4) * 32;
@@ -69,7 +79,7 @@ fn latency(bench: &mut Bench) -> Result<()> {
             let (took, needed) =
                 (done.finished - done.accepted, wires.as_ps().div_ceil(period.as_ps()));
             ensure!(
-                took <= needed + 10,
+                took <= needed + 10 + phy_clocks,
                 "a read took {took} clocks, where the wires need {needed}; prefetch is {prefetch}"
             );
         }
@@ -93,6 +103,7 @@ fn latency(bench: &mut Bench) -> Result<()> {
 /// beat and the last come just as soon.
 fn wrap_latency(bench: &mut Bench, base: u32) -> Result<()> {
     let is_in_flash = bench.host.window().wrap == Some(32);
+    bench.host.await_delay_cells()?;
     for word in 1..8 {
         let mut time = |burst| -> Result<[u64; 2]> {
             bench.host.invalidate()?;

@@ -38,7 +38,7 @@ module xspi_capture (
   logic strobe;
   logic [7:0] rise_q;
   logic [15:0] samples_q[32];
-  logic [4:0] write_q, write_meta_q, write_sync_q, read_d, read_q, level;
+  logic [4:0] write_q, write_sync, read_d, read_q, level;
 
   xspi_tech_clock_mux u_strobe (
       .clk0_i  (loop_i),
@@ -60,28 +60,33 @@ module xspi_capture (
     else write_q <= gray_next(write_q);
   end
 
+  xspi_sync #(
+      .Width(5)
+  ) u_write (
+      .clk_i,
+      .rst_ni,
+      .d_i(write_q),
+      .q_o(write_sync)
+  );
+
   always_comb begin
     read_d = read_q;
-    if (!armed_i) read_d = write_sync_q;
+    if (!armed_i) read_d = write_sync;
     else if (pop_i) read_d = gray_next(read_q);
   end
 
   always_ff @(posedge clk_i or negedge rst_ni) begin
     if (!rst_ni) begin
-      write_meta_q <= '0;
-      write_sync_q <= '0;
-      read_q       <= '0;
-      overflow_o   <= 1'b0;
+      read_q     <= '0;
+      overflow_o <= 1'b0;
     end else begin
-      write_meta_q <= write_q;
-      write_sync_q <= write_meta_q;
-      read_q       <= read_d;
-      overflow_o   <= armed_i && (overflow_o || level >= 5'd24);
+      read_q     <= read_d;
+      overflow_o <= armed_i && (overflow_o || level >= 5'd24);
     end
   end
 
-  assign level    = binary(write_sync_q) - binary(read_q);
-  assign valid_o  = read_q != write_sync_q;
+  assign level    = binary(write_sync) - binary(read_q);
+  assign valid_o  = read_q != write_sync;
   assign sample_o = samples_q[read_q];
 
 endmodule

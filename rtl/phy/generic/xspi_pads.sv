@@ -19,23 +19,23 @@ module xspi_pads
     output logic       loop_o
 );
 
-  // The strobe in each half core clock, newest first.
-  logic [6:0] history_q;
-  logic [8:0] loop;
-  logic [1:0] delayed;
+  logic [1:0] loop;
 
-  assign loop = {history_q, pads_i.loop[0], pads_i.loop[1]};
-  assign delayed = loop[4'(loop_halves_i)+:2];
+  xspi_loop_delay u_halves (
+      .clk_i,
+      .rst_ni,
+      .halves_i(loop_halves_i),
+      .loop_i  (pads_i.loop),
+      .loop_o  (loop)
+  );
 
   always_ff @(posedge clk_i or negedge rst_ni) begin
     if (!rst_ni) begin
-      cs_no     <= 2'b11;
-      dq_oe_o   <= '0;
-      history_q <= '0;
+      cs_no   <= 2'b11;
+      dq_oe_o <= '0;
     end else begin
-      cs_no     <= pads_i.cs_n;
-      dq_oe_o   <= pads_i.dq_oe;
-      history_q <= loop[6:0];
+      cs_no   <= pads_i.cs_n;
+      dq_oe_o <= pads_i.dq_oe;
     end
   end
 
@@ -54,8 +54,8 @@ module xspi_pads
   ) u_data (
       .clk_i,
       .rst_ni,
-      .first_i ({delayed[1], pads_i.dq[0]}),
-      .second_i({delayed[0], pads_i.dq[1]}),
+      .first_i ({loop[0], pads_i.dq[0]}),
+      .second_i({loop[1], pads_i.dq[1]}),
       .q_o     ({loop_o, dq_o})
   );
 

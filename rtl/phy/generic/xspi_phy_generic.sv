@@ -3,6 +3,8 @@
 // Read data is captured with a strobe as its clock. The pad buffers and the strobes' delay cells are
 // outside.
 
+`include "xspi_assert.svh"
+
 module xspi_phy_generic
   import xspi_pkg::*;
 (
@@ -37,7 +39,7 @@ module xspi_phy_generic
       .rst_ni,
       .clk90_i,
       .pads_i       (core_i.pads),
-      .loop_halves_i(core_i.capture.halves),
+      .loop_halves_i(core_i.strobe.capture.halves),
       .cs_no,
       .sck_o,
       .dq_o,
@@ -51,7 +53,7 @@ module xspi_phy_generic
       .dqs_i,
       .loop_i,
       .dq_i,
-      .use_dqs_i (core_i.use_dqs),
+      .use_dqs_i (core_i.strobe.use_dqs),
       .armed_i   (core_i.armed),
       .valid_o   (valid),
       .pop_i     (core_i.pop),
@@ -62,6 +64,12 @@ module xspi_phy_generic
   assign core_o       = '{ready: 1'b1, valid: valid, sample : sample, overflow: overflow};
   assign reset_no     = core_i.reset_n;
   assign wp_no        = core_i.wp_n;
-  assign delay_taps_o = core_i.capture.taps;
+  assign delay_taps_o = core_i.strobe.capture.taps;
+
+  logic unused_slow;
+  assign unused_slow = core_i.strobe.slow;
+
+  `XSPI_ASSERT_STABLE(StrobeSteady, core_i.armed || loop_o || loop_i, core_i.strobe,
+                      "the strobe's source or delay changed while a strobe was in flight")
 
 endmodule

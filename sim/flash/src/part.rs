@@ -79,6 +79,8 @@ pub struct HostTiming {
     pub cs_high_after_read: Time,
     /// Chip select high after any command.
     pub cs_high: Time,
+    /// How long the host's data must stay after the clock edge that samples it.
+    pub data_hold: Time,
     /// From chip select rising until the part has released its outputs.
     pub output_disable: Time,
     /// From a clock edge until the old data may change: the output delay of

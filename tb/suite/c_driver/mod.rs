@@ -7,7 +7,7 @@ mod training;
 use anyhow::{Result, ensure};
 use rand::Rng as _;
 use rand::seq::IndexedRandom;
-use xspi_flash::{Corner, Part, Time};
+use xspi_flash::{Corner, Frequency, Part, Time};
 use xspi_regress::{Point, Run, Test};
 
 use super::needs::{self, Needing};
@@ -131,7 +131,9 @@ fn fastest(run: &Run, corner: Corner) -> Result<()> {
 
     let read = rig.observe_read(sample)?;
     let (widths, dummy, _) = fastest_of(part)?;
-    if run.clock().is_none() {
+    let top = Frequency::mhz(top_config(run)?.core_mhz.into());
+    // At another clock, another read is the fastest.
+    if run.clock().is_none() && rig.host().reachable_clock(top) == top {
         let [command, address, data] = read.widths;
         equal(
             "the read",

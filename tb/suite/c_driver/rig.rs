@@ -19,7 +19,8 @@ pub struct Rig<'a> {
 impl<'a> Rig<'a> {
     /// Sets the core clock, to the run's if that fixes one, and calls `xspi_init`.
     pub fn start(host: &'a mut Host, mut config: Config) -> Result<Self> {
-        let clock = host.run().clock().unwrap_or(Frequency::mhz(config.core_mhz.into()));
+        let own = host.reachable_clock(Frequency::mhz(config.core_mhz.into()));
+        let clock = host.run().clock().unwrap_or(own);
         config.core_mhz = clock.as_hz().div_ceil(1_000_000).try_into()?;
         host.sim_mut().set_frequency(clock);
         let rng = host.run().rng("c_driver");

@@ -8,9 +8,12 @@ use xspi_regress::Run;
 use super::{CORNERS, POINT, Rig, board_with_flight, needs, top_config};
 use crate::Host;
 use crate::firmware::driver::{Config, NO_STROBE};
+use crate::host::FPGA;
 use crate::regs::{self, capture, format};
 
-const TAP_PS: u32 = 25;
+/// One step of the delay cells, and their highest setting.
+const TAP_PS: u32 = if let Some(phy) = FPGA { phy.tap.as_ps() as u32 } else { 25 };
+const LAST_TAP: u32 = if let Some(phy) = FPGA { phy.last_tap } else { 255 };
 
 fn bin(corner: Corner, has_strobe: bool) -> String {
     format!(
@@ -57,12 +60,16 @@ fn measure(rig: &mut Rig, has_strobe: bool) -> Result<()> {
     let half = host.sim().period().as_ps() as u32 / 2;
     let coarse = if has_strobe { 0 } else { capture::HALVES.get(setting) * half };
     let trained = coarse + capture::TAPS.get(setting) * TAP_PS;
+    // An FPGA's delay cells do not span half a clock, and a delay in the gap goes to its nearer end.
+    let gap = if has_strobe { 0 } else { half.saturating_sub(LAST_TAP * TAP_PS) };
     let mut passes = |delay: u32| {
-        let halves = if has_strobe { 0 } else { (delay / half).min(capture::HALVES.max()) };
-        let taps = (delay - halves * half) / TAP_PS;
-        if taps > capture::TAPS.max() {
+        let halves =
+            if has_strobe { 0 } else { ((delay + gap / 2) / half).min(capture::HALVES.max()) };
+        let taps = delay.saturating_sub(halves * half) / TAP_PS;
+        if taps > LAST_TAP + gap / TAP_PS {
             return Ok(false);
         }
+        let taps = taps.min(LAST_TAP);
         let halves = if has_strobe { capture::HALVES.get(setting) } else { halves };
         host.write(regs::CHIP0_CAPTURE, capture::HALVES.of(halves) | capture::TAPS.of(taps))?;
         anyhow::Ok(host.burst(Burst::incr(sample.into(), 16, 4))?.bytes() == expected)
@@ -76,9 +83,11 @@ fn measure(rig: &mut Rig, has_strobe: bool) -> Result<()> {
         last += TAP_PS;
     }
     // Each of the driver's edges is within a tap, and its setting is rounded down to one.
-    let is_centred = trained.abs_diff((first + last) / 2) <= 2 * TAP_PS;
+    let middle = (first + last) / 2;
+    let into_gap = (middle % half + gap).saturating_sub(half);
+    let is_centred = trained.abs_diff(middle) <= 2 * TAP_PS + into_gap.min(gap - into_gap);
     ensure!(
-        is_centred && last - first >= 20 * TAP_PS,
+        is_centred && last - first >= 500,
         "the trained delay is {trained} ps, and those from {first} to {last} ps pass"
     );
     Ok(())

@@ -15,13 +15,17 @@ use xspi_regress::{Rng, Run, Test};
 
 use super::{equal, go_anywhere, on_board, random_board};
 use crate::driver::Tuning;
-use crate::host::{CommandWords, Frame, NoStrobe, Poll, Polled, Scrutiny};
-use crate::regs::{self, Register, format, start, status, timing};
+use crate::host::{CommandWords, FPGA, Frame, NoStrobe, Poll, Polled, Scrutiny};
+use crate::regs::{self, Register, capture, format, start, status, timing};
 use crate::{Bench, Host, Options, plan};
 use command::{mostly, with};
 
 /// A command with more data than this is aborted on its way.
 const LONGEST_DATA: usize = 160;
+
+/// With no delay, an FPGA samples just before a read clock begins. If no dummy clock has come first,
+/// it then reads the last byte that it drove, and not the pull-ups.
+const LEAST_HALVES: u32 = FPGA.is_some() as u32;
 
 pub fn tests() -> Vec<Test> {
     vec![
@@ -44,7 +48,7 @@ fn board(run: &Run) -> Options {
 
 fn beside_a_flash(bench: &mut Bench) -> Result<()> {
     let base = bench.filled_block(4096)?;
-    let mut software = Software::new(bench.host.run(), Some(1));
+    let mut software = Software::new(&mut bench.host, Some(1))?;
     for _ in 0..4 {
         // A part that forgets its XIP setting on leaving the mode needs its driver after each command.
         let may_stay = !bench.flash().dialect().forgets_continuous();
@@ -65,7 +69,7 @@ fn beside_a_flash(bench: &mut Bench) -> Result<()> {
 
 fn on_empty_sockets(run: &Run) -> Result<()> {
     let mut host = Host::with_devices(run, &board(run), Vec::new())?;
-    let mut software = Software::new(run, None);
+    let mut software = Software::new(&mut host, None)?;
     for _ in 0..24 {
         let reads = window::post_reads(&mut host, &mut software.rng)?;
         software.commands(&mut host, 6)?;
@@ -97,8 +101,10 @@ struct Software {
 }
 
 impl Software {
-    fn new(run: &Run, socket: Option<u32>) -> Self {
-        Self { rng: run.rng("registers"), socket, kept: None }
+    fn new(host: &mut Host, socket: Option<u32>) -> Result<Self> {
+        let sockets = &[regs::CHIP0_CAPTURE, regs::CHIP1_CAPTURE][socket.unwrap_or(0) as usize..];
+        sockets.iter().try_for_each(|&it| host.write(it, capture::HALVES.of(LEAST_HALVES)))?;
+        Ok(Self { rng: host.run().rng("registers"), socket, kept: None })
     }
 
     /// Tries this many commands, and then lets the window back.
@@ -148,6 +154,9 @@ impl Software {
             // The flash beside it needs the shared clock to rest before its own chip select falls.
             let least = if self.socket.is_some() { 2 } else { 0 };
             value = with(value, timing::HOLD, timing::HOLD.get(value).max(least));
+        }
+        if register.name.ends_with("CAPTURE") {
+            value = with(value, capture::HALVES, capture::HALVES.get(value).max(LEAST_HALVES));
         }
         if register == regs::PINS {
             // DQ2 and DQ3 then read as ones, whether or not they are driven.

@@ -296,6 +296,12 @@ impl<D: Dut> Sim<D> {
         self.wires.set_flight(flight);
     }
 
+    /// Delays what the devices drive on DQ and DQS by this much more on its way in, as an FPGA's
+    /// input delay cells do. Change it while no read is under way.
+    pub fn set_input_delay(&mut self, delay: Time) {
+        self.wires.set_input_delay(delay);
+    }
+
     /// Changes the [pull-ups](Board::pull_ups).
     pub fn set_pull_ups(&mut self, lines: u8) {
         self.wires.pull_ups = lines;

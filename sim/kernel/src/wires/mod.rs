@@ -57,6 +57,7 @@ pub(crate) struct Wires {
     arriving: usize,
 
     flight: Time,
+    input_delay: Time,
     /// The period of the main clock, and the conditions of the reads so far.
     pub period: Time,
     pub reads: Vec<Conditions>,
@@ -102,6 +103,7 @@ impl Wires {
             stale: false,
             arriving: 0,
             flight: board.flight,
+            input_delay: Time::ZERO,
             period: Time::ZERO,
             reads: Vec::new(),
             lag: board.flight + TICK,
@@ -247,8 +249,14 @@ impl Wires {
     }
 
     pub fn set_flight(&mut self, flight: Time) {
-        (self.flight, self.lag) = (flight, flight + TICK);
+        (self.flight, self.lag) = (flight, flight + self.input_delay + TICK);
         self.find_arrival();
+    }
+
+    pub fn set_input_delay(&mut self, delay: Time) {
+        if std::mem::replace(&mut self.input_delay, delay) != delay {
+            self.set_flight(self.flight);
+        }
     }
 
     pub fn find_arrival(&mut self) {

@@ -195,6 +195,7 @@ impl Spec for Figures {
             cs_hold: Time::ZERO,
             cs_high_after_read: ac.single.cs_high.time,
             cs_high: ac.single.cs_high.time.max(ac.burst.cs_high.time),
+            data_hold: ac.single.hold.time.max(ac.burst.hold.time),
             output_disable: ac.output_off,
             output_hold: ac.output_min,
             output_valid: ac.output_max,

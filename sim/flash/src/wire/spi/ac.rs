@@ -174,6 +174,11 @@ impl Ac {
             cs_hold: double.fold(self.deselect.hold.time, Time::max),
             cs_high_after_read: self.cs_high_after_read.time,
             cs_high: self.cs_high.time.max(self.cs_high_after_read.time),
+            data_hold: self
+                .double
+                .iter()
+                .map(|it| it.hold.time)
+                .fold(self.single.hold.time, Time::max),
             output_disable: self.output_disable,
             output_hold: self.output_hold,
             output_valid: self.output_valid,
