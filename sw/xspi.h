@@ -26,6 +26,14 @@ extern "C" {
 #define XSPI_API
 #endif
 
+/* A build may define one of these as 0, to leave that kind of flash out. */
+#ifndef XSPI_WITH_SPI
+#define XSPI_WITH_SPI 1
+#endif
+#ifndef XSPI_WITH_HYPERBUS
+#define XSPI_WITH_HYPERBUS 1
+#endif
+
 /* Where code and constants go that are used while the flash cannot be read. */
 #ifndef XSPI_RAM_CODE
 #define XSPI_RAM_CODE __attribute__((section(".xspi_ram.text")))
@@ -111,6 +119,7 @@ struct xspi_flash {
     uint32_t fifo_words; /* What can be moved before STATUS must be read again */
     uint16_t hyper_vcr, hyper_mhz;
     uint8_t basic_dwords, address_bytes, sector_opcode, block_opcode, can_continue, map_flags;
+    uint8_t wrap; /* As in WINDOW_CONTROL */
 };
 
 /* Brings the flash back from any mode, lets a running write end, and reads its SFDP or CFI. The

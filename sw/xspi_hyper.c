@@ -1,6 +1,8 @@
 /* HyperFlash: recovery, CFI, latency, and the command sequences of IS26KL/KS, Table 40. */
 #include "xspi_private.h"
 
+#if XSPI_WITH_HYPERBUS
+
 /* The word address of most command cycles. */
 #define COMMAND 0x555u
 
@@ -17,6 +19,7 @@
 #define VCR_PARAMETERS_ON_TOP 0x0100u
 #define VCR_LATENCY_MASK 0x00F0u
 #define VCR_LATENCY_SHIFT 4
+#define VCR_BURST_MASK 0x0003u
 #define LEAST_LATENCY 5u
 
 #define PARAMETER_SECTOR 0x1000u
@@ -63,10 +66,14 @@ XSPI_LOCAL uint32_t latency_code(const struct xspi_flash *flash) {
 }
 
 XSPI_LOCAL void read_vcr(struct xspi_flash *flash) {
+    uint32_t burst;
     /* With too short a latency the controller sees a stall, and clocks on until RWDS moves. */
     flash->read_code = XSPI_CODE_DUMMY(LEAST_LATENCY);
     put_unlocked(flash, COMMAND, 0xC7);
     flash->hyper_vcr = (uint16_t)get(flash, 0);
+    /* The burst lengths 1 to 3 are 64, 16 and 32 bytes. The window counts them 3, 1 and 2. */
+    burst = flash->hyper_vcr & VCR_BURST_MASK;
+    flash->wrap = (uint8_t)(burst > 1 ? burst - 1 : burst == 1 ? 3 : 0);
     flash->read_code =
         XSPI_CODE_DUMMY(flash->error == XSPI_OK ? LEAST_LATENCY + latency_code(flash) : 16);
 }
@@ -77,6 +84,8 @@ XSPI_LOCAL void recover(struct xspi_flash *flash) {
     /* FFFFh programs nothing if it is taken for data, and no buffer holds both of these words. */
     put(flash, 0, 0xFFFF);
     put(flash, COMMAND, 0xFFFF);
+    /* Only now is the window locked out, so that its capture delay may change. */
+    xspi_slow_down(flash);
     status = await_ready(flash, XSPI_ERASE_LIMIT_US);
     if (xspi_excuse(flash, XSPI_ERR_CAPTURE)) {
         xspi_delay(flash, WAKE_US);
@@ -175,3 +184,5 @@ XSPI_SHARED void xspi_hyper_erase(struct xspi_flash *flash, uint32_t address) {
     }
     erase_at(flash, address + (flash->sector_size >> 1));
 }
+
+#endif

@@ -1,5 +1,7 @@
-/* Chooses the fastest read that flash and board have in common, and enters it. */
+/* Chooses the fastest read that an SPI flash and its board have in common, and enters it. */
 #include "xspi_private.h"
+
+#if XSPI_WITH_SPI
 
 /* SFDP gives no clock limits. It requires the first of its own read, and the second suits a read
  * with under four dummy clocks. */
@@ -68,7 +70,7 @@ XSPI_LOCAL bool is_possible(const struct xspi_flash *flash, const struct xspi_mo
     /* The values of xspi_bus are the logarithms of the lanes. */
     if (lanes > flash->config.bus || (XSPI_MOVES_PAIRS(flash) && !is_8d)) return false;
     if ((mode->format & XSPI_FORMAT_DATA_DDR) != 0 &&
-        ((flash->config.flags & XSPI_NO_DDR) != 0 || !XSPI_BIT(XSPI_DWORD(flash, 1), 19))) {
+        ((flash->config.flags & XSPI_NO_DDR) != 0 || !XSPI_LISTS_DTR(flash))) {
         return false;
     }
     if (lanes == 2 && quad_enable_code(flash) == NO_QUAD_ENABLE) return false;
@@ -182,7 +184,7 @@ XSPI_SHARED void xspi_use_plain_read(struct xspi_flash *flash) {
     }
 }
 
-XSPI_LOCAL void enter_fastest_spi(struct xspi_flash *flash) {
+XSPI_SHARED void xspi_spi_enter_fastest(struct xspi_flash *flash) {
     const struct xspi_quirks *quirks = flash->quirks;
     const uint32_t ways = XSPI_DWORD(flash, 15);
     struct xspi_mode mode;
@@ -205,26 +207,4 @@ XSPI_LOCAL void enter_fastest_spi(struct xspi_flash *flash) {
                                     XSPI_BIT(ways, 9) && (XSPI_BIT(ways, 16) || XSPI_BIT(ways, 18));
 }
 
-XSPI_SHARED enum xspi_error xspi_enter_fastest_mode(struct xspi_flash *flash) {
-    uint32_t sample[XSPI_SAMPLE_WORDS];
-    enum xspi_error error;
-    if (!xspi_begin(flash, 0, sizeof sample)) return XSPI_ERR_ARGUMENT;
-    xspi_lock(flash);
-    xspi_slow_down(flash);
-    xspi_read_sample(flash, 0, sample);
-    if (XSPI_IS_HYPER(flash)) {
-        xspi_hyper_enter_fastest(flash);
-    } else {
-        enter_fastest_spi(flash);
-    }
-    if (!xspi_sample_matches(flash, 0, sample)) xspi_fail(flash, XSPI_ERR_VERIFY);
-
-    /* The caller may have to fetch its next instruction from this flash. */
-    error = flash->error;
-    if (error != XSPI_OK) {
-        flash->error = XSPI_OK;
-        xspi_attach(flash, flash->command_format & ~XSPI_FORMAT_STROBE);
-        flash->error = error;
-    }
-    return xspi_end(flash);
-}
+#endif

@@ -22,6 +22,7 @@
 #define XSPI_BIT(word, bit) ((((word) >> (bit)) & 1u) != 0)
 /* A DWORD of the basic table, counted from 1 as in JESD216. */
 #define XSPI_DWORD(flash, number) ((flash)->basic[(number) - 1])
+#define XSPI_LISTS_DTR(flash) XSPI_BIT(XSPI_DWORD(flash, 1), 19)
 
 /* The widths of opcode, address and data in CMD_FORMAT. Each is the logarithm of its lanes. */
 #define XSPI_WIDTHS(opcode, address, data) \
@@ -33,7 +34,8 @@
 #define XSPI_HYPER (XSPI_8D | XSPI_FORMAT_HYPER | XSPI_FORMAT_STROBE)
 /* Whether a clock moves two bytes, so that addresses and lengths must be even. */
 #define XSPI_MOVES_PAIRS(flash) (((flash)->command_format & XSPI_FORMAT_CMD_DDR) != 0)
-#define XSPI_IS_HYPER(flash) ((flash)->config.bus == XSPI_BUS_HYPER)
+#define XSPI_IS_HYPER(flash) \
+    (!XSPI_WITH_SPI || (XSPI_WITH_HYPERBUS && (flash)->config.bus == XSPI_BUS_HYPER))
 #define XSPI_CHIP(flash) ((uint32_t)(flash)->config.chip << XSPI_FORMAT_CHIP_SHIFT)
 
 /* The bits of IRQ_STATUS by which the controller disowns the data of a read. */
@@ -74,6 +76,7 @@ struct xspi_quirks {
     struct xspi_mode modes[3]; /* Of two that are equally fast, the earlier is taken */
     struct xspi_field dummy;
     uint8_t quad_enable;    /* The code of DWORD 15 */
+    uint8_t lists_dtr;      /* Its SFDP lists DTR, and that of other chips with its ID does not */
     uint8_t is_octal;       /* It has the volatile configuration registers of IS25LX/WX */
     uint8_t can_continue;   /* A mode byte of A5h starts a continuous read */
     uint8_t flags_read;     /* The opcode that reads the error flags, or 0 */
@@ -120,9 +123,6 @@ XSPI_SHARED bool xspi_is_mapped(const struct xspi_flash *flash);
 XSPI_SHARED bool xspi_begin(struct xspi_flash *flash, uint32_t address, uint32_t length);
 XSPI_SHARED enum xspi_error xspi_end(struct xspi_flash *flash);
 
-/* xspi_init.c */
-XSPI_SHARED void xspi_attach(struct xspi_flash *flash, uint32_t likely_protocol);
-
 /* xspi_spi.c */
 XSPI_SHARED void xspi_spi_command(struct xspi_flash *flash, uint32_t opcode);
 XSPI_SHARED uint32_t xspi_spi_register(struct xspi_flash *flash, uint32_t opcode, uint32_t length);
@@ -143,10 +143,11 @@ XSPI_SHARED bool xspi_sfdp_answers(struct xspi_flash *flash);
 XSPI_SHARED void xspi_sfdp_discover(struct xspi_flash *flash);
 
 /* xspi_quirks.c */
-XSPI_SHARED const struct xspi_quirks *xspi_find_quirks(uint32_t id);
+XSPI_SHARED const struct xspi_quirks *xspi_find_quirks(const struct xspi_flash *flash);
 
 /* xspi_mode.c */
 XSPI_SHARED void xspi_use_plain_read(struct xspi_flash *flash);
+XSPI_SHARED void xspi_spi_enter_fastest(struct xspi_flash *flash);
 
 /* xspi_hyper.c */
 XSPI_SHARED void xspi_hyper_attach(struct xspi_flash *flash);

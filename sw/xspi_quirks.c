@@ -1,6 +1,8 @@
 /* What SFDP does not say: top clocks, the dummy clocks that they need, and error flags. */
 #include "xspi_private.h"
 
+#if XSPI_WITH_SPI
+
 #define QUAD XSPI_WIDTHS(0, 2, 2)
 #define QUAD_MODE (QUAD | XSPI_FORMAT_MODE_EN)
 #define OCTAL XSPI_WIDTHS(0, 3, 3)
@@ -8,7 +10,7 @@
 /* MT25QU256, Tables 5 and 8. IS25LX/WX has the same flag status register. */
 #define FLAG_STATUS \
     .flags_read = 0x70, .flags_clear = 0x50, .flags = {0x12, 0x22}, .flag_protected = 0x02
-#define MT25Q_DUMMY .dummy = {0x06, 0x81, {0x85}, 4, 0x0F}
+#define MT25Q .dummy = {0x06, 0x81, {0x85}, 4, 0x0F}, .lists_dtr = true
 
 static const struct xspi_quirks families[] XSPI_RAM_CONST = {
     /* IS25LX128 and IS25LX256, Table 6.7. */
@@ -49,13 +51,13 @@ static const struct xspi_quirks families[] XSPI_RAM_CONST = {
     {0x20BA20,
      0x20BA20,
      {{QUAD, 0xEB, 11, 133, 11}, {QUAD | XSPI_DTR, 0xED, 9, 90, 9}},
-     MT25Q_DUMMY,
+     MT25Q,
      FLAG_STATUS},
     /* MT25QU256, Tables 10 and 11. */
     {0x20BB19,
      0x20BB19,
      {{QUAD, 0xEB, 14, 166, 14}, {QUAD | XSPI_DTR, 0xED, 9, 90, 9}},
-     MT25Q_DUMMY,
+     MT25Q,
      FLAG_STATUS},
     /* MX25L12845G, Table 10. The default setting comes first, since another takes a 40 ms write. */
     {0xC22018,
@@ -66,6 +68,7 @@ static const struct xspi_quirks families[] XSPI_RAM_CONST = {
      .dummy = {0x06, 0x01, {0x05, 0x15}, 14, 0x03},
      .quad_enable = 2,
      .can_continue = true,
+     .lists_dtr = true,
      .flags_read = 0x2B,
      .flags = {0x20, 0x40}},
     /* S25FL128L and S25FL256L, Tables 11 and 20. No register tells whether a chip is sold for DDR.
@@ -97,10 +100,15 @@ static const struct xspi_quirks families[] XSPI_RAM_CONST = {
      .can_continue = true},
 };
 
-XSPI_SHARED const struct xspi_quirks *xspi_find_quirks(uint32_t id) {
+/* Vendors keep an ID for generations of slower chips, so the SFDP must fit the family too. */
+XSPI_SHARED const struct xspi_quirks *xspi_find_quirks(const struct xspi_flash *flash) {
     const struct xspi_quirks *family;
+    if (flash->basic_dwords < 16) return NULL;
     for (family = families; family != families + XSPI_COUNT(families); family++) {
-        if (id >= family->first_id && id <= family->last_id) return family;
+        if (flash->id < family->first_id || flash->id > family->last_id) continue;
+        return !family->lists_dtr || XSPI_LISTS_DTR(flash) ? family : NULL;
     }
     return NULL;
 }
+
+#endif

@@ -5,6 +5,8 @@
  */
 #include "xspi_private.h"
 
+#if XSPI_WITH_SPI
+
 /* The longest recovery of an idle flash from a reset (S25FL-L's tRPH) or from deep power-down. */
 #define SETTLE_US 100u
 
@@ -15,11 +17,14 @@
 static const uint8_t rescue_clocks[] XSPI_RAM_CONST = {3, 4, 5,  8,  10, 16, 20,
                                                        7, 9, 13, 17, 25, 33, 8};
 
+XSPI_LOCAL void send_ones(struct xspi_flash *flash, uint32_t clocks) {
+    xspi_transfer(flash, 0, XSPI_CODE_MODE(0xFF) | XSPI_CODE_DUMMY(clocks), 0, XSPI_START_BARE, 0);
+}
+
 XSPI_LOCAL void rescue(struct xspi_flash *flash) {
     const uint8_t *clocks;
     for (clocks = rescue_clocks; clocks != rescue_clocks + sizeof rescue_clocks; clocks++) {
-        xspi_transfer(flash, 0, XSPI_CODE_MODE(0xFF) | XSPI_CODE_DUMMY(*clocks), 0, XSPI_START_BARE,
-                      0);
+        send_ones(flash, *clocks);
     }
     /* Eight ones also take some flashes out of QPI. */
     xspi_delay(flash, 2);
@@ -72,6 +77,9 @@ XSPI_SHARED void xspi_spi_reset(struct xspi_flash *flash) {
 XSPI_SHARED void xspi_spi_recover(struct xspi_flash *flash, uint32_t likely_protocol) {
     const uint32_t bus = flash->config.bus;
     flash->command_format = bus == XSPI_BUS_OCTAL_DDR ? XSPI_8D : XSPI_SPI;
+    /* The window must be locked out before its capture delay changes. */
+    send_ones(flash, rescue_clocks[0]);
+    xspi_slow_down(flash);
     if (likely_protocol != 0) reset_in(flash, likely_protocol);
     rescue(flash);
     if (xspi_sfdp_answers(flash)) return;
@@ -81,3 +89,5 @@ XSPI_SHARED void xspi_spi_recover(struct xspi_flash *flash, uint32_t likely_prot
     if (bus != XSPI_BUS_OCTAL_DDR) reset_in(flash, XSPI_SPI);
     await_answer(flash);
 }
+
+#endif

@@ -1,6 +1,8 @@
 /* Finds an SPI flash's geometry and its way above 16 MiB in its SFDP tables (JESD216). */
 #include "xspi_private.h"
 
+#if XSPI_WITH_SPI
+
 #define SIGNATURE UINT32_C(0x50444653)
 #define THREE_BYTE_REACH (UINT32_C(1) << 24)
 /* In the four-byte table: 13h and 12h. */
@@ -138,11 +140,12 @@ XSPI_SHARED void xspi_sfdp_discover(struct xspi_flash *flash) {
 
     id = xspi_spi_register(flash, 0x9F, 3);
     flash->id = (id & 0xFF) << 16 | (id & 0xFF00) | id >> 16;
-    /* Vendors keep an ID for generations of slower chips, which have a shorter table. */
-    if (flash->basic_dwords >= 16) flash->quirks = xspi_find_quirks(flash->id);
+    flash->quirks = xspi_find_quirks(flash);
     if (XSPI_MOVES_PAIRS(flash) && flash->quirks == NULL) xspi_fail(flash, XSPI_ERR_UNSUPPORTED);
 
     find_sizes(flash);
     choose_addressing(flash, wide[0]);
     choose_erases(flash, wide[1]);
 }
+
+#endif

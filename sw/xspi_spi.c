@@ -1,6 +1,8 @@
 /* The commands of an SPI flash, in the protocol that it is in. */
 #include "xspi_private.h"
 
+#if XSPI_WITH_SPI
+
 #define WIP 0x01u
 #define WEL 0x02u
 
@@ -109,3 +111,5 @@ XSPI_SHARED void xspi_spi_erase(struct xspi_flash *flash, uint32_t address, uint
     xspi_finish(flash);
     xspi_spi_complete(flash, XSPI_ERASE);
 }
+
+#endif

@@ -34,7 +34,8 @@ XSPI_LOCAL void set_window(const struct xspi_flash *flash) {
     }
     xspi_set(flash, XSPI_REG_WINDOW_FORMAT, flash->read_format | XSPI_CHIP(flash));
     xspi_set(flash, XSPI_REG_WINDOW_CODE, code);
-    xspi_set(flash, XSPI_REG_WINDOW_CONTROL, control | XSPI_WINDOW_SIZE(size));
+    xspi_set(flash, XSPI_REG_WINDOW_CONTROL,
+             control | XSPI_WINDOW_SIZE(size) | XSPI_WINDOW_WRAP(flash->wrap));
 }
 
 /* Ends a call, however it went. */

@@ -3,6 +3,10 @@
 use xspi_verilate::{Build, BusWiring, ClockCell, Fpga, Wiring};
 
 fn main() {
+    let bridge = std::env::var_os("DEP_XSPI_FIRMWARE_INCLUDE").expect("xspi-firmware sets it");
+    cc::Build::new().file("firmware/programs.c").include(bridge).compile("programs");
+    println!("cargo::rerun-if-changed=firmware");
+
     let sampler = Build::new("sampler").root("rtl").source("sampler.sv");
     sampler.parameter("Wide", 70).define("STEP", 3).coverage(true).compile();
 

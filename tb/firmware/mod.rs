@@ -1,6 +1,8 @@
 //! C firmware on the bundled controller: [`System`] is what its CPU sees, for [`call`].
 
 pub(crate) mod driver;
+#[cfg(test)]
+mod tests;
 
 use anyhow::Result;
 use xspi_axi::{Burst, Response};

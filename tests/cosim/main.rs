@@ -1,6 +1,7 @@
 //! Tests of the `xspi-cosim` command and its bench, as a user meets them.
 
 mod assumed;
+mod c_driver;
 mod causes;
 mod check;
 mod completions;

@@ -5,6 +5,7 @@ mod bridge;
 mod buses;
 mod clocks;
 mod config_clock;
+mod firmware;
 mod hyper;
 mod monitor;
 mod own_device;
