@@ -190,15 +190,19 @@ impl Mismatch<'_> {
                  it does so in {carrier}; check the wiring of the data inputs and of the read data"
             );
         }
-        let narrow = match self.request.size < self.layout.word {
-            true => "; or the window takes only whole words, and needs words_only",
-            false => "",
+        let causes = match subject.bytes.len() < CONVINCING_BYTES {
+            true => {
+                "so few bytes do not show where they are from, and a test of whole words may tell \
+                 more; if the window takes no narrow reads, set words_only"
+            }
+            false => {
+                "they are from no address that the bench can find: the usual causes are capture \
+                 outside the data's valid window, and an answer before the word is complete"
+            }
         };
         format!(
             "the flash sent the right bytes, but the controller delivered others\n\
-             it did so in {carrier}; {again}\n\
-             the controller samples outside the data's valid window, which moves with the corner \
-             and the flight time, or it answers before the word is complete{narrow}"
+             it did so in {carrier}; {again}\n{causes}"
         )
     }
 }
