@@ -1,4 +1,4 @@
-//! Builds the outside controllers, from the folders that scripts/interop names.
+//! Builds the outside controller, from the folder that scripts/interop names.
 
 use xspi_verilate::{Build, Wiring};
 
@@ -6,11 +6,6 @@ fn main() {
     if !cfg!(feature = "outside-rtl") {
         return;
     }
-    let pins = Wiring::new("clk").reset_low("resetn").chip_select("flash_csb").sck("flash_clk");
-    let pins = pins.dq_out("flash_io{}_do").dq_enable("flash_io{}_oe").dq_in("flash_io{}_di");
-    let build = Build::new("spimemio").root_from_env("PICOSOC_RTL").source("spimemio.v");
-    build.warnings(false).wiring(pins).compile();
-
     let pins = Wiring::new("clk").reset_low("rst_n").chip_select("csb").sck("sclk");
     let pins = pins.dq_out("io_out").dq_enable("io_oe").dq_in("io_in");
     let build = Build::new("xspi_controller").root_from_env("OSPI_RTL");

@@ -1,9 +1,7 @@
-//! Other people's controllers against our flash models: a check on our reading of the datasheets
-//! by people who did not share it. `scripts/interop` builds and runs this.
+//! An outside controller that has no memory window, against our flash models: a check on our reading
+//! of the datasheets by people who did not share it. `scripts/interop` builds and runs this.
 
 mod ospi;
-mod spimemio;
-mod waivers;
 
 use std::process::ExitCode;
 
@@ -18,7 +16,6 @@ fn flash(run: &Run) -> Result<Device> {
 
 fn main() -> ExitCode {
     let mut registry = Registry::new("scripts/interop rust");
-    spimemio::register(&mut registry);
     ospi::register(&mut registry);
     xspi_regress::main(registry)
 }

@@ -34,6 +34,9 @@ pub struct NewArgs {
     /// Set a parameter of the top module (repeatable)
     #[arg(long, short = 'G', value_name = "NAME=VALUE", value_parser = parse_parameter)]
     parameter: Vec<(String, String)>,
+    /// Pass this to Verilator, as in -Wno-BLKANDNBLK (repeatable)
+    #[arg(long, value_name = "ARGUMENT", allow_hyphen_values = true)]
+    verilator_arg: Vec<String>,
     /// The board's flash: a name, an ordering code or a .toml file (repeatable)
     #[arg(long = "part", value_name = "PART")]
     parts: Vec<String>,
@@ -61,6 +64,7 @@ impl NewArgs {
             (last_of_each(self.parameter), last_of_each(self.define));
         (bench.parts, bench.presets) = (self.parts, self.set);
         (bench.buses, bench.clock) = (self.buses, self.clock);
+        bench.verilator_args = self.verilator_arg;
         let remarks = bench.write(&self.folder, &crates)?;
 
         say(format_args!("wrote {}, and a crate around it", self.folder.join(FILE).display()));

@@ -28,7 +28,8 @@ const DELAY_CELLS: [&str; 4] = ["IDELAYE2", "ODELAYE2", "DELAYF", "DELAYG"];
 pub enum Fpga {
     /// `ODDR`, `IDDR`, `IOBUF`, `STARTUPE2`, `IDELAYE2`, `ODELAYE2` and `IDELAYCTRL`.
     Xilinx7,
-    /// `ODDRX1F`, `IDDRX1F`, `OFS1P3BX`, `BB`, `USRMCLK`, `DELAYF` and `DELAYG`.
+    /// `ODDRX1F`, `IDDRX1F`, `OFS1P3BX`, `IFS1P3BX`, `BB`, `TRELLIS_IO`, `USRMCLK`, `DELAYF` and
+    /// `DELAYG`.
     Ecp5,
     /// `SB_IO`.
     Ice40,
@@ -42,8 +43,8 @@ impl Fpga {
         match self {
             Self::Xilinx7 => models!("xilinx7": "ODDR", "IDDR", "IOBUF", "STARTUPE2", "IDELAYE2",
                 "ODELAYE2", "IDELAYCTRL", "xspi_delay_taps"),
-            Self::Ecp5 => models!("ecp5": "ODDRX1F", "IDDRX1F", "OFS1P3BX", "BB", "USRMCLK",
-                "DELAYF", "DELAYG"),
+            Self::Ecp5 => models!("ecp5": "ODDRX1F", "IDDRX1F", "OFS1P3BX", "IFS1P3BX", "BB",
+                "TRELLIS_IO", "USRMCLK", "DELAYF", "DELAYG"),
             Self::Ice40 => models!("ice40": "SB_IO"),
         }
     }

@@ -33,6 +33,8 @@ pub struct NewBench {
     pub parameters: Vec<(String, String)>,
     /// Macros, each with its value.
     pub defines: Vec<(String, String)>,
+    /// Further arguments for Verilator.
+    pub verilator_args: Vec<String>,
     /// Buses that the ports may not show. The first is the window's.
     pub buses: Vec<BusChoice>,
     /// The board's parts, as `--part` takes them. Without any, one that fits the pins is assumed.
@@ -82,39 +84,38 @@ impl NewBench {
         Ok(draft.remarks)
     }
 
-    /// The design, and the settings with which Verilator takes it. Paths start at the working folder.
+    /// The design, and the settings with which Verilator takes it. Its paths start at the root.
     fn elaborate(&self) -> Result<(Rtl, Design)> {
-        let mut rtl = self.rtl()?;
         let scratch = tempfile::tempdir().context("cannot make a temporary folder")?;
-        let inspect = |rtl: &Rtl| rtl.build().inspect(scratch.path());
-        let design = match inspect(&rtl) {
-            // Other tools look for an included file, or a module, beside the file that names it.
-            Err(Error::Rtl(said)) if said.contains("Cannot find") => {
-                for source in rtl.sources.clone() {
-                    let folder = text_of(Path::new(&source).parent().unwrap_or(".".as_ref()))?;
-                    let folder = if folder.is_empty() { "." } else { folder }.to_owned();
-                    if !rtl.include.contains(&folder) {
-                        rtl.include.push(folder);
-                    }
+        // Verilator searches the folder that it runs in, and the bench's will not have the RTL.
+        let mut rtl = self.rtl(scratch.path())?;
+        let folders = rtl.sources.iter().filter_map(|source| Path::new(source).parent());
+        // Other tools look for an included file beside the file that names it, or in the working folder.
+        let mut fallbacks =
+            vec![vec![absolute(".".as_ref())?], folders.map(absolute).collect::<Result<_>>()?];
+        loop {
+            let said = match rtl.build().inspect(&scratch.path().join("out")) {
+                Ok(design) => {
+                    return Ok((Rtl { primitives: design.families.clone(), ..rtl }, design));
                 }
-                inspect(&rtl)?
+                Err(Error::Rtl(said)) => said,
+                Err(other) => return Err(other.into()),
+            };
+            let Some(folders) = fallbacks.pop().filter(|_| said.contains("Cannot find")) else {
+                bail!(refusal(&said));
+            };
+            for folder in folders {
+                if !rtl.include.contains(&folder) {
+                    rtl.include.push(folder);
+                }
             }
-            other => other?,
-        };
-        // Verilator also searches the working folder, which the bench's build will not have.
-        let here = Path::new(".").canonicalize()?;
-        let named: Vec<_> = rtl.sources.iter().filter_map(|it| fs::canonicalize(it).ok()).collect();
-        let is_found_here = |file: &PathBuf| file.parent() == Some(&here) && !named.contains(file);
-        if design.files.iter().any(is_found_here) && !rtl.include.iter().any(|it| it == ".") {
-            rtl.include.push(".".to_owned());
         }
-        rtl.primitives.clone_from(&design.families);
-        Ok((rtl, design))
     }
 
-    fn rtl(&self) -> Result<Rtl> {
+    fn rtl(&self, root: &Path) -> Result<Rtl> {
         let mut rtl = Rtl {
-            root: ".".into(),
+            root: root.to_owned(),
+            verilator_args: self.verilator_args.clone(),
             top: self.top.clone(),
             parameters: self
                 .parameters
@@ -139,7 +140,7 @@ impl NewBench {
                 "{shown} is a pipe or a device; save it to a file"
             );
             let list = if found.is_dir() { &mut rtl.include } else { &mut rtl.sources };
-            list.push(text_of(path)?.to_owned());
+            list.push(absolute(path)?);
         }
         if rtl.sources.is_empty() {
             let files = self.sources.iter().flat_map(|folder| {
@@ -147,14 +148,36 @@ impl NewBench {
             });
             let file = files.into_iter().find(|file| file.is_file());
             let file = file.with_context(|| format!("name the file that holds {}", self.top))?;
-            rtl.sources.push(text_of(&file)?.to_owned());
+            rtl.sources.push(absolute(&file)?);
         }
         for folder in &self.include {
             ensure!(folder.is_dir(), "there is no folder {}", folder.display());
-            rtl.include.push(text_of(folder)?.to_owned());
+            rtl.include.push(absolute(folder)?);
         }
         Ok(rtl)
     }
+}
+
+/// What Verilator said, without its warnings and its lists of the places that it has searched.
+fn refusal(said: &str) -> String {
+    let mut is_error = true;
+    let errors = said.lines().filter(|line| {
+        if line.starts_with('%') || line.contains("Looked in") {
+            is_error = line.starts_with("%Error");
+        }
+        is_error && !line.starts_with("(paths start")
+    });
+    let mut text =
+        format!("Verilator refused the design:\n{}", errors.collect::<Vec<_>>().join("\n"));
+    if said.contains("Cannot find") {
+        text += "\nAdd the missing file as a source, or its folder with -I. A vendor's cell that \
+            docs/fpga-primitives.md does not list needs a model among the sources.";
+    }
+    text
+}
+
+fn absolute(path: &Path) -> Result<String> {
+    Ok(text_of(&folder::resolve(path)?)?.to_owned())
 }
 
 fn text_of(path: &Path) -> Result<&str> {

@@ -1,5 +1,7 @@
 //! The text of a new bench's files.
 
+use std::collections::BTreeMap;
+
 use xspi_verilate::Design;
 
 use super::{Crates, NewBench};
@@ -46,6 +48,9 @@ fn design_lines(rtl: &Rtl) -> Vec<Line> {
             Line::new(format!("{table}.{}", key(name)), value)
         }));
     }
+    if !rtl.verilator_args.is_empty() {
+        lines.push(Line::list("verilator_args", &rtl.verilator_args));
+    }
     let families = FAMILIES.iter().filter(|(_, family)| rtl.primitives.contains(family));
     let families: Vec<_> = families.map(|&(name, _)| name).collect();
     if !families.is_empty() {
@@ -71,8 +76,10 @@ fn board_lines(known: &NewBench, found: &Recognised) -> Vec<Line> {
     if found.is_quad {
         lines.push(Line::new("pull_ups", "[2, 3]").assumed("the data lines that have one"));
     }
-    let presets = known.presets.iter();
-    lines.extend(presets.map(|it| Line::new(format!("set.{}", key(&it.field)), it.value)));
+    // A later value replaces an earlier one.
+    let presets = known.presets.iter().map(|it| (it.field.to_uppercase(), it.value));
+    let presets = BTreeMap::from_iter(presets).into_iter();
+    lines.extend(presets.map(|(field, value)| Line::new(format!("set.{}", key(&field)), value)));
     lines
 }
 

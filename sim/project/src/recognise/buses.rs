@@ -5,6 +5,8 @@ use std::str::FromStr;
 use xspi_verilate::{BusSignal, Design, Direction};
 
 use super::Free;
+use super::name::Name;
+use super::window::WIDE;
 use crate::draft::{Line, one_of};
 use crate::file::{BusMaker, PROTOCOLS, look_up};
 
@@ -41,7 +43,9 @@ impl FromStr for BusChoice {
 }
 
 /// A protocol tried on the ports with one prefix.
-struct Trial {
+pub(super) struct Trial {
+    /// Whether the user named the protocol.
+    is_chosen: bool,
     protocol: &'static str,
     prefix: String,
     signals: Vec<BusSignal>,
@@ -52,7 +56,7 @@ impl Trial {
         let make: Option<BusMaker> = look_up(protocol, PROTOCOLS).ok();
         let mut signals = make.map(|make| make(prefix).signals(design)).unwrap_or_default();
         signals.iter_mut().for_each(|signal| signal.matches.retain(|port| free.has(port)));
-        Self { protocol, prefix: prefix.to_owned(), signals }
+        Self { is_chosen: false, protocol, prefix: prefix.to_owned(), signals }
     }
 
     fn port(&self, signal: &str) -> Option<&String> {
@@ -73,6 +77,7 @@ impl Trial {
     }
 }
 
+#[derive(Default)]
 pub(super) struct Bus {
     pub name: String,
     pub protocol: &'static str,
@@ -81,14 +86,16 @@ pub(super) struct Bus {
     /// Whether it is AXI4 without ARSIZE.
     pub lacks_size: bool,
     pub lines: Vec<Line>,
+    /// Its inputs that no master drives.
+    pub idle_inputs: Vec<String>,
 }
 
-/// The buses that the user chose, and then any others. If there is none, one that is all marks.
-pub(super) fn find(design: &Design, choices: &[BusChoice], free: &mut Free) -> Vec<Bus> {
+/// The buses that the user chose, and then any others.
+pub(super) fn find(design: &Design, choices: &[BusChoice], free: &mut Free) -> Vec<Trial> {
     let mut trials = Vec::new();
     let mut keep = |trial: Trial, is_chosen: bool, free: &mut Free| {
         trial.signals.iter().flat_map(|signal| &signal.matches).for_each(|port| free.take(port));
-        trials.push((trial, is_chosen));
+        trials.push(Trial { is_chosen, ..trial });
     };
     for BusChoice { protocol, prefix } in choices {
         let anchors = ANCHORS.iter().filter(|(name, ..)| protocol.starts_with(name));
@@ -103,10 +110,14 @@ pub(super) fn find(design: &Design, choices: &[BusChoice], free: &mut Free) -> V
     while let Some(trial) = next(design, free) {
         keep(trial, false, free);
     }
+    trials
+}
 
+/// If there is no bus, it gives one that is a mark. Missing signals have the free ports as candidates.
+pub(super) fn describe_all(trials: &[Trial], design: &Design, free: &Free) -> Vec<Bus> {
     let mut buses: Vec<Bus> = Vec::new();
-    for (trial, is_chosen) in &trials {
-        let mut bus = describe(trial, *is_chosen, design, free);
+    for trial in trials {
+        let mut bus = describe(trial, design, free);
         while buses.iter().any(|other| other.name == bus.name) {
             bus.name.push('2');
         }
@@ -116,8 +127,7 @@ pub(super) fn find(design: &Design, choices: &[BusChoice], free: &mut Free) -> V
         let names: Vec<_> = PROTOCOLS.iter().map(|&(name, _)| name).collect();
         let hint = one_of("no bus shows in the ports, so `new --bus` may help", &names);
         let lines = vec![Line::open("protocol", hint), Line::text("prefix", "")];
-        let (name, prefix) = ("mem".to_owned(), String::new());
-        buses.push(Bus { name, protocol: "", prefix, address_bits: 0, lacks_size: false, lines });
+        buses.push(Bus { name: "mem".to_owned(), lines, ..Bus::default() });
     }
     buses
 }
@@ -162,11 +172,11 @@ fn prefixes(anchor: &str, free: &Free) -> Vec<String> {
     prefixes
 }
 
-fn describe(trial: &Trial, is_chosen: bool, design: &Design, free: &Free) -> Bus {
-    let Trial { protocol, prefix, signals } = trial;
+fn describe(trial: &Trial, design: &Design, free: &Free) -> Bus {
+    let Trial { is_chosen, protocol, prefix, signals } = trial;
     let is_wishbone = protocol.starts_with("wishbone");
     let mut lines = vec![
-        match (*protocol, is_chosen, trial.port("stall")) {
+        match (*protocol, *is_chosen, trial.port("stall")) {
             ("wishbone", _, Some(_)) => Line::text("protocol", "wishbone-pipelined"),
             ("wishbone", false, None) => {
                 Line::text("protocol", protocol).assumed("classic cycles, since it has no stall")
@@ -194,16 +204,27 @@ fn describe(trial: &Trial, is_chosen: bool, design: &Design, free: &Free) -> Bus
             _ => Some(Line::open("addresses", "what the address counts: \"bytes\" or \"words\"")),
         });
     }
+    let address_bits = address.map_or(0, |port| port.width + port.lowest_bit);
+    // A window may have just enough of the write signals to refuse a write.
+    let is_read_only = address_bits >= WIDE
+        && signals.iter().any(|signal| signal.is_for_writes && signal.matches.is_empty());
+    let mut idle_inputs = Vec::new();
     for signal in signals {
         let key = format!("ports.{}", signal.name);
         let what = format!("the port of {}", signal.name);
         match &signal.matches[..] {
+            [] if is_read_only && signal.is_for_writes => {}
+            ports if is_read_only && signal.is_for_writes => {
+                idle_inputs
+                    .extend(ports.iter().filter(|_| signal.direction == Direction::Input).cloned());
+                lines.push(Line::text(key, "-").assumed("it takes no writes"));
+            }
             [] if is_wishbone && signal.is_address && lacks_address => {
                 lines.push(Line::text(key, "-").assumed("one register, with no address"));
             }
             [] if signal.is_required => {
                 let mut names: Vec<_> = signal.candidates.iter().map(String::as_str).collect();
-                names.retain(|name| free.has(name));
+                names.retain(|name| free.has(name) && !Name::new(name).is_clock());
                 names.extend((signal.name == "cyc").then_some("\"-\" if it has none"));
                 lines.push(Line::open(key, one_of(&what, &names)));
             }
@@ -217,7 +238,6 @@ fn describe(trial: &Trial, is_chosen: bool, design: &Design, free: &Free) -> Bus
         ([], _) => protocol.split('-').take(1).collect(),
         _ => words.join("_").to_lowercase(),
     };
-    let address_bits = address.map_or(0, |port| port.width + port.lowest_bit);
     let lacks_size = *protocol == "axi4" && trial.port("arsize").is_none();
-    Bus { name, protocol, prefix: prefix.clone(), address_bits, lacks_size, lines }
+    Bus { name, protocol, prefix: prefix.clone(), address_bits, lacks_size, lines, idle_inputs }
 }

@@ -95,8 +95,16 @@ fn sides<'a>(
     highest(ranked)
 }
 
-/// The lines of `[pins]` for the data, and how many data lines there are, if that shows.
-pub(super) fn find(kinship: &Kinship, free: &mut Free) -> (Vec<Line>, usize) {
+pub(super) struct Lanes {
+    /// Those of `[pins]`.
+    pub lines: Vec<Line>,
+    /// How many data lines there are, or 0 if that does not show.
+    pub count: usize,
+    /// An example of the glue that they need.
+    pub glue: Option<String>,
+}
+
+pub(super) fn find(kinship: &Kinship, free: &mut Free) -> Lanes {
     let pads = sides(Direction::Inout, false, kinship, free);
     let outputs = sides(Direction::Output, false, kinship, free);
     let is_split = !outputs.is_empty() || free.names(Direction::Inout, 8).is_empty();
@@ -110,7 +118,7 @@ pub(super) fn find(kinship: &Kinship, free: &mut Free) -> (Vec<Line>, usize) {
             [Side::Single(enables)] => enables,
             _ => [None; 4],
         };
-        return (plain_spi([outputs, &enables, inputs], free), 4);
+        return Lanes { lines: plain_spi([outputs, &enables, inputs], free), count: 4, glue: None };
     }
     let count = match outputs[..] {
         [Side::Whole(.., count)] => count,
@@ -125,7 +133,8 @@ pub(super) fn find(kinship: &Kinship, free: &mut Free) -> (Vec<Line>, usize) {
     }
     let mut lines = vec![choose("dq_out", "the data outputs", &outputs, Direction::Output, free)];
     let is_mode = |port: &&str| Name::new(port).has(&["mod", "mode"]);
-    let what = match free.names(Direction::Output, 3).into_iter().find(is_mode) {
+    let mode = free.names(Direction::Output, 3).into_iter().find(is_mode);
+    let what = match mode {
         Some(mode) => format!("the output enables, which [glue] can decode from {mode}"),
         None => "the output enables, one for each line or one for all".to_owned(),
     };
@@ -134,7 +143,24 @@ pub(super) fn find(kinship: &Kinship, free: &mut Free) -> (Vec<Line>, usize) {
         lines.extend(enable_level("dq_enable_active", enable.ports()[0]));
     }
     lines.push(choose("dq_in", "the data inputs", &inputs, Direction::Input, free));
-    (lines, count)
+    let glue = match (mode, &outputs[..], &enables[..]) {
+        (Some(mode), [Side::Whole(out, ports, 4)], []) if ports.len() == 1 => {
+            Some(decoder(mode, out))
+        }
+        _ => None,
+    };
+    Lanes { lines, count, glue }
+}
+
+/// An example of the glue for a design that gives a mode in place of output enables.
+fn decoder(mode: &str, out: &str) -> String {
+    format!(
+        "If {mode} is 0 for SPI, 2 for quad output and 3 for quad input, this makes a dq_out and a dq_enable.\n\
+         A clock output that is really the enable of a DDR cell also needs a line such as sck = \"enable & ~clk\".\n\
+         [glue]\n\
+         \"pad_out[3:0]\" = \"{mode}[1] ? {out} : {{3'b110, {out}[0]}}\"\n\
+         \"pad_enable[3:0]\" = \"{mode}[1] ? {{4{{~{mode}[0]}}}} : 4'b1101\""
+    )
 }
 
 fn choose(key: &str, what: &str, sides: &[Side], direction: Direction, free: &mut Free) -> Line {
@@ -148,17 +174,15 @@ fn choose(key: &str, what: &str, sides: &[Side], direction: Direction, free: &mu
     }
 }
 
-fn inouts(pads: &[Side], free: &mut Free) -> (Vec<Line>, usize) {
+fn inouts(pads: &[Side], free: &mut Free) -> Lanes {
     let (count, pads) = match pads {
         [Side::Whole(.., count)] => (*count, pads),
         // A list cannot leave a line out.
         [Side::Single([_, None, ..] | [.., None, Some(_)])] => (0, &[][..]),
         _ => (0, pads),
     };
-    (
-        vec![choose("dq_inout", "the data lines, from line 0 up", pads, Direction::Inout, free)],
-        count,
-    )
+    let line = choose("dq_inout", "the data lines, from line 0 up", pads, Direction::Inout, free);
+    Lanes { lines: vec![line], count, glue: None }
 }
 
 /// Lines that have ports of their own, some of which go one way only.

@@ -54,6 +54,8 @@ pub(crate) struct Recognised {
     tables: Vec<(String, Vec<Line>)>,
     /// An example of a step that this design could take.
     pub step: Option<String>,
+    /// An example of the glue that the pins need.
+    glue: Option<String>,
     unconnected: Vec<String>,
 }
 
@@ -62,11 +64,14 @@ impl Recognised {
     pub fn of(design: &Design, source: &str, choices: &[BusChoice]) -> Self {
         let mut free = Free(design.ports().iter().filter(|it| it.elements.is_none()).collect());
         let buses = buses::find(design, choices, &mut free);
-        let (window, window_lines) = window::choose(&buses, !choices.is_empty());
         let pins = pins::find(design, &mut free);
         let resets = clocks::resets(design, source, &mut free);
+        let buses = buses::describe_all(&buses, design, &free);
+        let (window, window_lines) = window::choose(&buses, !choices.is_empty());
         let clocks = clocks::clocks(design, window, &mut free);
-        let (inputs, pulse) = inputs(&mut free);
+        let (mut inputs, pulse) = inputs(&mut free);
+        inputs
+            .extend(buses.iter().flat_map(|bus| &bus.idle_inputs).map(|it| Line::new(key(it), 0)));
         let write = (buses.len() > 1).then(|| "{ write = 0x00, value = 0x1 }".to_owned());
 
         let mut tables = vec![
@@ -78,12 +83,23 @@ impl Recognised {
         tables.extend([("window".to_owned(), window_lines), ("inputs".to_owned(), inputs)]);
         let arrays = design.ports().iter().filter(|port| port.elements.is_some());
         let unconnected = free.0.into_iter().chain(arrays).map(|port| port.name.clone()).collect();
-        Self { part: pins.part, is_quad: pins.is_quad, tables, step: pulse.or(write), unconnected }
+        Self {
+            part: pins.part,
+            is_quad: pins.is_quad,
+            tables,
+            step: pulse.or(write),
+            glue: pins.glue,
+            unconnected,
+        }
     }
 
     pub fn write(self, draft: &mut Draft) {
         for (name, lines) in self.tables.into_iter().filter(|(_, lines)| !lines.is_empty()) {
             draft.table(&name, lines);
+        }
+        if let Some(glue) = self.glue {
+            draft.gap();
+            draft.comment(&glue);
         }
         if !self.unconnected.is_empty() {
             draft.gap();

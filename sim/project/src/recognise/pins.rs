@@ -13,6 +13,8 @@ pub(super) struct Pins {
     /// A part that fits them.
     pub part: &'static str,
     pub is_quad: bool,
+    /// An example of the glue that they need.
+    pub glue: Option<String>,
 }
 
 /// What the names of one device's pins have in common, as the chip select shows it.
@@ -43,7 +45,7 @@ pub(super) fn find(design: &Design, free: &mut Free) -> Pins {
     let mut lines = vec![select, sck(design, &kinship, free)];
     let is_hyperbus = free.0.iter().any(|port| Name::new(&port.name).has(&["rwds", "rds"]));
     let strobe = strobe(&kinship, free);
-    let (data, count) = lanes::find(&kinship, free);
+    let lanes::Lanes { lines: data, count, glue } = lanes::find(&kinship, free);
     lines.extend(data.into_iter().chain(strobe));
 
     let outputs = free.of(Direction::Output, 1);
@@ -70,7 +72,7 @@ pub(super) fn find(design: &Design, free: &mut Free) -> Pins {
         8 => "IS25LX128",
         _ => "W25Q128JV",
     };
-    Pins { lines, part, is_quad: count != 8 }
+    Pins { lines, part, is_quad: count != 8, glue }
 }
 
 fn names<'a>(ports: &[&'a Port]) -> Vec<&'a str> {

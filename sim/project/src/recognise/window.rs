@@ -5,7 +5,7 @@ use super::name::Name;
 use crate::draft::{Line, one_of};
 
 /// The fewest bits of an address that is likely to be the flash's.
-const WIDE: u32 = 18;
+pub(super) const WIDE: u32 = 18;
 
 /// The window's bus, if that can be told, and the lines of `[window]`.
 pub(super) fn choose(buses: &[Bus], first_is_chosen: bool) -> (Option<&Bus>, Vec<Line>) {

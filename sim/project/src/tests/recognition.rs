@@ -132,6 +132,7 @@ fn a_mode_in_place_of_enables_as_in_zipcpu_cores() {
         "dq_out = 'o_qspi_dat'",
         "dq_enable = '?' # the output enables, which [glue] can decode from o_qspi_mod",
         "dq_in = 'i_qspi_dat'",
+        "# 'pad_enable[3:0]' = 'o_qspi_mod[1] ? {4{~o_qspi_mod[0]}} : 4'b1101'",
         "protocol = 'wishbone-pipelined' | prefix = 'wb_' | addresses = '?'",
     ];
     assert_has(&file(&[bus, pins, "<i_cfg_stb"]), &[&always[..], &["i_cfg_stb = 0"]].concat());
@@ -221,6 +222,10 @@ fn the_usual_spellings_of_buses() {
             "<io_ar_valid >io_ar_ready <io_ar_payload_addr:24 >io_r_valid <io_r_ready >io_r_payload_data:32",
             "'axi4-lite' | prefix = 'io_'",
         ),
+        (
+            "<arvalid >arready <araddr:24 >rvalid <rready >rdata:32 <awvalid >awready",
+            "ports.awvalid = '-' | ports.awready = '-'",
+        ),
         ("<PSEL <PENABLE <PADDR:24 >PRDATA:32 >PREADY <PPROT:3", "protocol = 'apb'"),
     ] {
         assert_has(&file(&[CLOCKING, PADS, bus]), &[expected]);
@@ -274,4 +279,14 @@ fn a_resets_level_follows_its_name_and_its_use() {
         let file = file_with(&["<clk", &format!("<{name}"), PADS, NATIVE], source, &[]);
         assert_has(&file, &[&format!("[resets] | {name} = {level}")]);
     }
+}
+
+#[test]
+fn two_buses_without_a_prefix_as_in_the_suites_own_controller() {
+    let apb = "<psel <penable <pwrite <paddr:3 <pwdata:32 >prdata:32";
+    let pins = "<bug_i:5 >qspi_cs_n >qspi_sck >qspi_io_o:4 >qspi_io_oe:4 <qspi_io_i:4";
+    assert_has(
+        &file(&["<hclk <hresetn", AHB, apb, pins]),
+        &["dq_enable = 'qspi_io_oe'", "[bus.ahb]", "[bus.apb]", "bus = 'ahb'", "bug_i = '?'"],
+    );
 }

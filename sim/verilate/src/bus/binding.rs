@@ -215,6 +215,7 @@ pub(super) fn survey(bus: &BusWiring, design: &Ports) -> Vec<BusSignal> {
             name: role.name(),
             direction: role.direction,
             is_required: role.need != Need::Optional && (writes || role.need != Need::ToWrite),
+            is_for_writes: role.need == Need::ToWrite,
             is_address: role.shape == Shape::Address,
             matches: named(bus, role, design).iter().map(|port| port.name.clone()).collect(),
             candidates: candidates.map(|port| port.name.clone()).collect(),

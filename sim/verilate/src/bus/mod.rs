@@ -60,6 +60,8 @@ pub struct BusSignal {
     pub direction: Direction,
     /// Whether the bus cannot do without it.
     pub is_required: bool,
+    /// Whether it belongs to those that a port has all of or, if it takes no writes, none.
+    pub is_for_writes: bool,
     /// Whether it is the address.
     pub is_address: bool,
     /// The ports that are named like it.

@@ -3,6 +3,9 @@
 Usage: litespi_cores.py FOLDER. It needs migen, litex and litespi on PYTHONPATH.
 """
 
+# LiteX has no type annotations, and is installed only for the proof.
+# mypy: disable-error-code="import-not-found"
+
 import sys
 from dataclasses import dataclass
 from pathlib import Path
@@ -34,23 +37,21 @@ ECP5 = "LFE5U-25F-6BG256C"
 
 CORES = {
     "litespi_sdr": Core(XILINX7, "W25Q128JV", "READ_1_1_4", has_clock_pad=False),
-    "litespi_quad_io": Core("", "MX25L12833F", "READ_1_4_4"),
+    "litespi_quad_io": Core(ECP5, "MX25L12833F", "READ_1_4_4", has_clock_pad=False),
     "litespi_ddr_xilinx7": Core(XILINX7, "W25Q128JV", "READ_1_1_4", "1:2"),
     "litespi_ddr_ecp5": Core(ECP5, "W25Q128JV", "READ_1_1_4", "1:2", extra_latency=1),
 }
 
 
 def platform_of(core: Core) -> GenericPlatform:
-    """An FPGA with the core's pins. Without a device, the I/O registers are plain Verilog."""
+    """An FPGA with the core's pins."""
     pins = [Subsignal("cs_n", Pins(1)), Subsignal("dq", Pins(4))]
     if core.has_clock_pad:
         pins.append(Subsignal("clk", Pins(1)))
     io = [("clk", 0, Pins(1)), ("rst", 0, Pins(1)), ("spiflash4x", 0, *pins)]
     if core.device == XILINX7:
         return XilinxPlatform(core.device, io, toolchain="vivado")
-    if core.device == ECP5:
-        return LatticePlatform(core.device, io, toolchain="diamond")
-    return GenericPlatform(core.device, io)
+    return LatticePlatform(core.device, io, toolchain="trellis")
 
 
 def verilog(name: str, core: Core) -> str:
