@@ -104,6 +104,17 @@ pub enum Start {
     },
 }
 
+/// Narrows the time for which read data is valid, to show how much a controller can spare. A strobe
+/// keeps its place.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct GuardBand {
+    /// Each beat becomes valid this much later.
+    pub setup: Time,
+    /// It turns to garbage this much sooner. A device cannot see further ahead than from a rising
+    /// clock edge to the falling one: [`Device::hold_guard_reach`](crate::Device::hold_guard_reach).
+    pub hold: Time,
+}
+
 /// The settings of a [`Device`](crate::Device). The default is a typical chip that powers up and
 /// drives its outputs.
 ///
@@ -130,6 +141,8 @@ pub struct Config {
     pub listen: bool,
     /// A recording's sample period. Timing finer than this is not judged.
     pub resolution: Time,
+    /// Narrows the valid window of read data. It has no effect with [`zero_delay`](Self::zero_delay).
+    pub guard_band: GuardBand,
 }
 
 impl Config {
@@ -173,6 +186,12 @@ impl Config {
     #[must_use]
     pub const fn with_resolution(self, resolution: Time) -> Self {
         Self { resolution, ..self }
+    }
+
+    /// The same with another [`guard_band`](Self::guard_band).
+    #[must_use]
+    pub const fn with_guard_band(self, guard_band: GuardBand) -> Self {
+        Self { guard_band, ..self }
     }
 
     /// Whether the device begins knowing its contents and registers.

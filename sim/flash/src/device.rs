@@ -5,8 +5,8 @@ use std::fmt;
 use crate::mech::{Array, Contention, Limit};
 use crate::model::{Core, Model};
 use crate::{
-    Activity, Address, Config, Event, FrameShape, Level, Outputs, Part, Pins, RestoreError,
-    Snapshot, Time,
+    Activity, Address, Config, Event, FrameShape, Level, Margins, Outputs, Part, Pins,
+    RestoreError, Snapshot, Time,
 };
 
 /// An operation that can be made to fail.
@@ -170,6 +170,18 @@ impl Device {
     #[inline]
     pub fn pop_event(&mut self) -> Option<Event> {
         self.core.report.pop()
+    }
+
+    /// Takes the margins that have been measured since the last transfer, as at the end of a run.
+    /// All others come with a [`Transfer`](crate::Transfer).
+    pub fn take_margins(&mut self) -> Margins {
+        self.core.report.slack.take()
+    }
+
+    /// The widest [hold guard](crate::GuardBand::hold) that would have had its full effect on every
+    /// read so far. It is known only to a device that has such a guard.
+    pub fn hold_guard_reach(&self) -> Option<Time> {
+        Some(self.core.out.guard_reach).filter(|&reach| reach != Time::MAX)
     }
 
     /// The command and phase under way.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{Rule, Severity, Time};
+use crate::{Margins, Rule, Severity, Time};
 
 /// Whether a phase moves data on one clock edge or on both.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -70,8 +70,9 @@ impl Unlisted {
         Self { bytes: 0, invalid: 0, since: Time::ZERO, floating: 0, unknown: 0 };
 }
 
-/// One period of chip select low, as the device understood it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// One period of chip select low, as the device understood it. Its margins take no part in
+/// comparisons.
+#[derive(Clone, Debug, Eq)]
 #[non_exhaustive]
 pub struct Transfer {
     /// Counts the device's transfers, from 1.
@@ -105,6 +106,36 @@ pub struct Transfer {
     /// Whether the device recognised the command and let it through. If not, the fields after the
     /// opcode may be empty.
     pub accepted: bool,
+    /// The worst value of each timing limit since the transfer before. One that is no worse than in
+    /// an earlier transfer which broke no limit may be left out.
+    pub margins: Margins,
+}
+
+impl PartialEq for Transfer {
+    fn eq(&self, other: &Self) -> bool {
+        let Self {
+            number,
+            start,
+            end,
+            opcode,
+            name,
+            widths,
+            address,
+            mode,
+            dummy,
+            clocks,
+            ref write,
+            ref read,
+            unlisted,
+            accepted,
+            margins: _,
+        } = *self;
+        (number, start, end, clocks) == (other.number, other.start, other.end, other.clocks)
+            && (opcode, name, widths) == (other.opcode, other.name, other.widths)
+            && (address, mode, dummy) == (other.address, other.mode, other.dummy)
+            && (write, read) == (&other.write, &other.read)
+            && (unlisted, accepted) == (other.unlisted, other.accepted)
+    }
 }
 
 impl Transfer {
@@ -125,6 +156,7 @@ impl Transfer {
             read: Vec::new(),
             unlisted: Unlisted::NONE,
             accepted: false,
+            margins: Margins::NONE,
         }
     }
 

@@ -26,7 +26,7 @@ impl Core {
             faults: Faults::default(),
             garbage: Garbage::new(config.seed, "data"),
             out: OutputQueue::new(&config),
-            report: Reporter::new(config.resolution, part.knowledge.clone()),
+            report: Reporter::new(part, &config),
         }
     }
 
@@ -44,14 +44,15 @@ impl Core {
         if self.out.may_overlap(to, before.host_oe.unwrap_or(0)) {
             self.judge_contention(from, to, before, sck, host_oe.unwrap_or(0));
         }
+        if host_oe != before.host_oe {
+            self.report.host_turns(to, [before.host_oe, host_oe].map(|lines| lines.unwrap_or(0)));
+        }
     }
 
     #[cold]
     fn judge_contention(&mut self, from: Time, to: Time, before: &Pins, sck: Level, host: u8) {
         let report = &mut self.report;
-        self.out.spans(from, to, before.host_oe.unwrap_or(0), |span| {
-            report.judge_contention(|contention| contention.follow(span));
-        });
+        self.out.spans(from, to, before.host_oe.unwrap_or(0), |span| report.follow_drivers(span));
         let is_edge = sck != before.sck && before.cs_n == Level::Low;
         report.judge_contention(|contention| contention.take_input(host, is_edge));
     }

@@ -79,6 +79,7 @@ impl Power {
         }
         self.refusal = self.refusal_at(now + core.config.resolution);
         if self.refusal.is_none() {
+            self.recovery.measure(core, now);
             (self.sleep, self.recovery) = (Sleep::Awake, Recovery::default());
         }
         self.refusal.is_none()
@@ -209,8 +210,9 @@ impl Power {
         let is_cycle = |index: usize| SLEEP_CYCLES.get(index).is_some_and(is);
         let woken = match self.sleep {
             Sleep::Asleep(since) => {
-                let awake_too_soon =
-                    core.report.too_short(transfer.start - since, times.sleep.time);
+                let slept = transfer.start - since;
+                core.report.slack.at_least(transfer.start, Rule::PowerDown, slept, &times.sleep);
+                let awake_too_soon = core.report.too_short(slept, times.sleep.time);
                 if awake_too_soon && !core.report.assumes(times.sleep.symbol) {
                     let what = "the part is entering deep power-down: chip select falls after";
                     let (start, limit) = (transfer.start, &times.sleep);

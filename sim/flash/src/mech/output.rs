@@ -2,12 +2,14 @@
 
 use super::track::Track;
 use super::{Garbage, Span};
-use crate::{Bus, Config, Corner, Level, Outputs, Time};
+use crate::{Bus, Config, Corner, GuardBand, Level, Outputs, Time};
 
 /// When data appears after the clock edge that launches it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Launch {
-    /// The old data turns to garbage.
+    /// The lines are driven, and the old data may change.
+    pub on: Time,
+    /// The old data turns to garbage: then, or sooner by the guard band.
     pub invalid: Time,
     /// The corner's clock-to-output delay, at which a strobe moves.
     pub delay: Time,
@@ -16,23 +18,26 @@ pub(crate) struct Launch {
 }
 
 impl Launch {
-    /// Without a strobe, data is garbage for up to 1 ns before it is valid, but never before the
-    /// datasheet's hold time.
-    pub fn plain(config: &Config, hold: Time, valid: Time) -> Self {
+    /// Data that is garbage from `on` until `valid`, and for the guard band around that.
+    pub fn new(config: &Config, on: Time, delay: Time, valid: Time) -> Self {
         if config.zero_delay {
             return Self::default();
         }
+        let GuardBand { setup, hold } = config.guard_band;
+        Self { on, invalid: on - hold, delay, valid: valid + setup }
+    }
+
+    /// Without a strobe, data is garbage for up to 1 ns before it is valid, but never before the
+    /// datasheet's hold time.
+    pub fn plain(config: &Config, hold: Time, valid: Time) -> Self {
         let delay = config.corner.between(hold, valid);
-        Self { invalid: (delay - Time::ns(1)).max(hold).min(delay), delay, valid: delay }
+        Self::new(config, (delay - Time::ns(1)).max(hold).min(delay), delay, delay)
     }
 
     /// With a strobe, data is garbage from `before` ahead of the strobe's edge until `after` it.
     pub fn strobed(config: &Config, min: Time, max: Time, before: Time, after: Time) -> Self {
-        if config.zero_delay {
-            return Self::default();
-        }
         let delay = config.corner.between(min, max);
-        Self { invalid: delay - before, delay, valid: delay + after }
+        Self::new(config, delay - before, delay, delay + after)
     }
 }
 
@@ -62,6 +67,9 @@ pub(crate) struct OutputQueue {
     popped: Time,
     /// The data lines that are driven, as of the last input.
     driven: Track<u8>,
+    /// The hold guard, and the widest that would have had its full effect so far.
+    hold_guard: Time,
+    pub guard_reach: Time,
     garbage: Garbage,
     corner: Corner,
     zero_delay: bool,
@@ -76,6 +84,12 @@ impl OutputQueue {
             next_rare: Time::MAX,
             popped: Time::ZERO,
             driven: Track::new(0),
+            hold_guard: if config.zero_delay || config.listen {
+                Time::ZERO
+            } else {
+                config.guard_band.hold
+            },
+            guard_reach: Time::MAX,
             garbage: Garbage::new(config.seed, "outputs"),
             corner: config.corner,
             zero_delay: config.zero_delay,
@@ -93,7 +107,7 @@ impl OutputQueue {
     #[inline(always)]
     pub fn data(&mut self, edge: Time, launch: Launch, value: u8, lanes: u8) {
         let (invalid, valid) = (edge + launch.invalid, edge + launch.valid);
-        self.driven.change(invalid, lanes);
+        self.driven.change(edge + launch.on, lanes);
         if self.listen {
             return;
         }
@@ -102,6 +116,24 @@ impl OutputQueue {
             self.push_garbage(invalid, lanes);
         }
         self.dq.push(valid, Bus::driven(value, lanes));
+    }
+
+    /// Whether [`spoil_ahead`](Self::spoil_ahead) has anything to do.
+    #[inline(always)]
+    pub fn has_hold_guard(&self) -> bool {
+        self.hold_guard != Time::ZERO
+    }
+
+    /// Applies a hold guard that begins before the edge which launches the next beat. The clock has
+    /// risen at `edge`, and is taken to fall after `high`: hosts pause it when it is low.
+    #[cold]
+    pub fn spoil_ahead(&mut self, edge: Time, high: Time, launch: Launch, lanes: u8) {
+        self.guard_reach = self.guard_reach.min(high + launch.on);
+        if self.hold_guard > launch.on {
+            let at = edge + (high + launch.on - self.hold_guard);
+            self.dq.withdraw(at);
+            self.push_garbage(at, lanes);
+        }
     }
 
     /// Drives the data lines in `lanes` with an unknown value from `at` on.

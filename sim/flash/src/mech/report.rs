@@ -3,9 +3,9 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::{Cause, Contention, Evidence};
+use super::{Cause, Contention, Evidence, Handover, SlackLog, Span};
 use crate::basis::Knowledge;
-use crate::{Event, FrameShape, Rule, Time, Transfer, Violation};
+use crate::{Config, Event, FrameShape, Part, Rule, Time, Transfer, Violation};
 
 /// A shortest time, and where the datasheet gives it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,6 +32,8 @@ pub(crate) struct Reporter {
     /// The open transfer, for wire and family to fill in.
     pub transfer: Transfer,
     pub contention: Contention,
+    pub slack: SlackLog,
+    handover: Handover,
     /// How the host means the open transfer, and the next one, if it has said so.
     pub stated: Option<FrameShape>,
     pub stated_next: Option<FrameShape>,
@@ -72,10 +74,13 @@ fn follows_from_state(rule: Rule) -> bool {
 }
 
 impl Reporter {
-    pub fn new(resolution: Time, knowledge: Knowledge) -> Self {
+    pub fn new(part: &Part, config: &Config) -> Self {
+        let (resolution, knowledge) = (config.resolution, Arc::new(part.knowledge.clone()));
         Self {
             transfer: Transfer::new(0, Time::ZERO),
             contention: Contention::new(resolution),
+            slack: SlackLog::new(part, knowledge.clone(), config),
+            handover: Handover::default(),
             stated: None,
             stated_next: None,
             cause: None,
@@ -86,7 +91,7 @@ impl Reporter {
             raised: 0,
             resolution,
             events: VecDeque::new(),
-            knowledge: Arc::new(knowledge),
+            knowledge,
             suspect: None,
         }
     }
@@ -99,6 +104,7 @@ impl Reporter {
         self.holding = true;
         self.raised = 0;
         self.contention.select();
+        self.handover.select();
         self.stated = self.stated_next.take();
     }
 
@@ -150,7 +156,9 @@ impl Reporter {
         self.transfer.end = now;
         let write = std::mem::take(&mut self.transfer.write);
         let read = std::mem::take(&mut self.transfer.read);
-        self.events.push_back(Event::Transfer(Transfer { write, read, ..self.transfer.clone() }));
+        let margins = self.slack.take();
+        let transfer = Transfer { write, read, margins, ..self.transfer.clone() };
+        self.events.push_back(Event::Transfer(transfer));
     }
 
     pub fn is_open(&self) -> bool {
@@ -182,8 +190,29 @@ impl Reporter {
         self.raised |= u128::from(self.contention.is_certain()) << Rule::Contention as u32;
     }
 
+    /// Takes a time during which neither side turns a data line on or off.
+    pub fn follow_drivers(&mut self, span: Span) {
+        self.handover.follow(&mut self.slack, span, self.contention.limits.on.source);
+        self.judge_contention(|contention| contention.follow(span));
+    }
+
+    /// The data lines that the host drives change from the first of these to the second.
+    #[cold]
+    pub fn host_turns(&mut self, now: Time, lines: [u8; 2]) {
+        self.handover.host_turns(&mut self.slack, now, lines, self.contention.limits.on.source);
+    }
+
+    /// The flash is told to let go of the data lines: within `disable`, or else at once.
+    pub fn let_go(&mut self, now: Time, disable: Option<Limit>) {
+        match disable {
+            Some(disable) => self.handover.deselect(&mut self.slack, now, disable),
+            None => self.handover.abandon(),
+        }
+    }
+
     #[cold]
     fn push(&mut self, mut violation: Violation) {
+        self.slack.rule_raised(violation.rule);
         if self.holding {
             return self.held.push(violation);
         }
@@ -268,7 +297,7 @@ impl Reporter {
     }
 
     /// Raises `rule` if `measured` is too short, as "`what` 2 ns; tSLCH is at least 3 ns (source)".
-    /// Returns whether the limit was met.
+    /// Notes the margin, and returns whether the limit was met.
     #[inline]
     pub fn at_least(
         &mut self,
@@ -278,6 +307,7 @@ impl Reporter {
         measured: Time,
         limit: &Limit,
     ) -> bool {
+        self.slack.at_least(now, rule, measured, limit);
         let short = self.too_short(measured, limit.time);
         let Limit { time, symbol, source } = limit;
         !short

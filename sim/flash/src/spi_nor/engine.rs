@@ -227,6 +227,7 @@ impl Chip for Nor {
         self.frame = Frame { start, mode, row: None, address: 0, misaligned: false, shifted };
         let continuous = match self.next {
             Next::Continuous(row) if self.power.recovery.is_over(core, start) => {
+                self.power.recovery.measure(core, start);
                 Some(self.accept(core, now, row))
             }
             Next::AutoBoot { address, lanes, dummy, known }

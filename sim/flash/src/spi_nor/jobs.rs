@@ -216,7 +216,7 @@ impl Nor {
         }
         let run = run.or(operations.running_for(at).filter(|_| kind.progress_from_start));
         let early = run.zip(kind.progress).filter(|(run, limit)| *run < limit.time);
-        if let Some((run, limit)) = early.filter(|_| busy) {
+        if let Some((run, limit)) = run.zip(kind.progress).filter(|_| busy) {
             core.report.at_least(now, Rule::EarlySuspend, what, run, &limit);
         }
         let (latency, erases) =

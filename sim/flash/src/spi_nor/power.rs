@@ -127,6 +127,8 @@ impl Nor {
             && (spans_power_up || recovery.follows(core, WAKE_COMMAND, start))
         {
             recovery.refuse(core, start);
+        } else if self.sheet.waits.keep_deselected && recovery.is_over(core, start) {
+            recovery.measure(core, start);
         }
     }
 

@@ -40,16 +40,26 @@ impl Recovery {
     /// Whether a frame that began at `start` waited long enough. Raises `not-ready` if not.
     #[inline]
     pub fn allows(&mut self, core: &mut Core, start: Time) -> bool {
+        self.measure(core, start);
         if self.is_over(core, start) || !self.refuse(core, start) {
             self.0 = None;
         }
         self.0.is_none()
     }
 
+    /// Notes the margin of a frame that began at `start`, and had to wait.
+    #[inline]
+    pub fn measure(&self, core: &mut Core, start: Time) {
+        if let Some((since, limit, _)) = &self.0 {
+            core.report.slack.at_least(start, Rule::NotReady, start - *since, limit);
+        }
+    }
+
     /// Raises `not-ready` for a frame that began at `start`. Returns whether the wait is binding.
     #[cold]
     pub fn refuse(&self, core: &mut Core, start: Time) -> bool {
         let Some((since, Limit { time, symbol, source }, cause)) = self.0 else { return false };
+        self.measure(core, start);
         core.report.breaks(start, Rule::NotReady, symbol, || {
             let waited = start - since;
             format!(

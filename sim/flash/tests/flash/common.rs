@@ -1,7 +1,9 @@
 //! What the tests of every family need.
 
 use rand::Rng;
-use xspi_flash::{Config, Device, Event, Pins, Protocol, Rule, Start, Time, Transfer, Violation};
+use xspi_flash::{
+    Config, Device, Event, Margins, Pins, Protocol, Rule, Start, Time, Transfer, Violation,
+};
 
 /// A part as delivered, with power-up over.
 pub fn ready() -> Config {
@@ -23,13 +25,39 @@ pub fn collect(
     transfers: &mut Vec<Transfer>,
     violations: &mut Vec<Violation>,
 ) {
+    let mut unmatched = violations.len();
     while let Some(event) = device.pop_event() {
         match event {
-            Event::Transfer(transfer) => transfers.push(transfer),
+            Event::Transfer(transfer) => {
+                let (earlier, latest) = violations.split_at(unmatched);
+                let is_own = |it: &&Violation| it.transfer == Some(transfer.number);
+                let raised = earlier.iter().rev().take_while(is_own).chain(latest);
+                raised.for_each(|violation| require_margin(violation, &transfer.margins));
+                unmatched = violations.len();
+                transfers.push(transfer);
+            }
             Event::Violation(violation) => violations.push(violation),
             other => panic!("{other:?} is unexpected"),
         }
     }
+    if device.open_transfer().is_none() && violations[unmatched..].iter().any(names_a_limit) {
+        let margins = device.take_margins();
+        violations[unmatched..].iter().for_each(|violation| require_margin(violation, &margins));
+    }
+}
+
+/// Whether a violation sets a measured time or clock against a limit.
+fn names_a_limit(Violation { rule, message, .. }: &Violation) -> bool {
+    [Rule::ClockTooFast, Rule::DummyTooFew, Rule::ClockStop].contains(rule)
+        || *rule != Rule::AssumedLimit
+            && message.contains(" is at least ")
+            && !message.contains("while CK is high")
+}
+
+/// Whatever limit any test breaks must have a margin that says so.
+fn require_margin(violation: &Violation, margins: &Margins) {
+    let has_one = margins.iter().any(|it| it.rule == violation.rule && it.slack_ps() <= 0);
+    assert!(has_one || !names_a_limit(violation), "{violation}\nhas no margin in {margins:#?}");
 }
 
 /// The instant of a listener's join with this number: in turn between two changes of the pins, and

@@ -9,6 +9,7 @@ mod hyper_host;
 mod is25x;
 mod is26k;
 mod joining;
+mod margins;
 mod presets;
 mod quad;
 mod relatives;

@@ -275,6 +275,7 @@ impl Model for Candidates {
         }
         self.review(core);
         self.publish(core, 0);
+        core.report.slack.clone_from(&self.all[0].core.report.slack);
     }
 
     fn activity(&self) -> Activity {

@@ -1,7 +1,7 @@
 //! The answer to a read, launched on DQ and RWDS.
 
 use super::burst::Burst;
-use super::timing::Ac;
+use super::timing::{Ac, Meter};
 use super::{ALL_LINES, Memory};
 use crate::mech::{Launch, Pin};
 use crate::model::Core;
@@ -24,8 +24,8 @@ impl Delays {
         let mut launch = Launch::strobed(config, output_min, output_max, skew, skew);
         if psc_to_strobe.is_some() {
             // The strobe no longer marks the change of data, which tCKDI and tCKD then bound.
-            launch.invalid = at_corner(Time::ZERO, ac.output_invalid).min(launch.delay);
-            launch.valid = launch.delay;
+            let on = at_corner(Time::ZERO, ac.output_invalid).min(launch.delay);
+            launch = Launch::new(config, on, launch.delay, launch.delay);
         }
         Self { launch, psc_to_strobe }
     }
@@ -65,6 +65,7 @@ impl Driver {
         core: &mut Core,
         memory: &mut impl Memory,
         burst: &mut Burst,
+        meter: &Meter,
         now: Time,
         rising: bool,
     ) {
@@ -83,6 +84,9 @@ impl Driver {
         };
         let Some(byte) = byte else { return };
         core.out.data(now, self.delays.launch, byte, ALL_LINES);
+        if core.out.has_hold_guard() && rising {
+            core.out.spoil_ahead(now, meter.shortest_phase(), self.delays.launch, ALL_LINES);
+        }
         if self.strobe_held {
             return;
         }

@@ -235,6 +235,7 @@ impl Wire {
         }
         core.report.end(now);
         core.out.release(now);
+        core.report.let_go(now, None);
         self.meter.abandon();
         let cut_off = pins.vcc && !matches!(self.state, State::Idle);
         (self.state, self.name) = (if cut_off { State::Lost } else { State::Idle }, "");
@@ -281,6 +282,7 @@ impl Wire {
         self.meter.deselect(&mut core.report, now, clock_high && clocked);
         let off = now + core.out.delay(Time::ZERO, self.meter.ac.output_off);
         core.out.release(off);
+        core.report.let_go(now, Some(core.report.contention.limits.off));
         if let State::Read(mut read) = state {
             read.deselect(core, memory, off, self.pins.dq);
             core.report.tell_cause();

@@ -86,7 +86,7 @@ impl Read {
                             .into()
                     });
                 }
-                driver.edge(core, memory, &mut self.burst, now, rising);
+                driver.edge(core, memory, &mut self.burst, meter, now, rising);
             }
             Role::Follow(follower) if follower.by_clock => {
                 follower.take(core, memory, &mut self.burst, before.dq);

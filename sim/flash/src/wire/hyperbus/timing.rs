@@ -1,8 +1,9 @@
 //! The AC limits of HyperBus, and the meter that holds a host to them.
 
 use crate::basis::DUMMY_TABLE;
+use crate::margin::signed;
 use crate::mech::{Limit, Reporter, Turnaround};
-use crate::{Frequency, Rule, Time};
+use crate::{Bound, Frequency, Rule, Time};
 
 /// The clock's period may stray from its nominal value by this much (IS26KL/KS, Table 51).
 const JITTER_PERCENT: u64 = 5;
@@ -98,10 +99,14 @@ pub(super) struct Meter {
     deselected_at: Option<Time>,
     last_edge: Option<Time>,
     last_rise: Option<Time>,
+    /// The longest time for which the clock has been high in this transfer.
+    longest_high: Time,
     data_moved_at: Option<Time>,
     /// The last edge that sampled the data lines, until they move.
     sampled_at: Option<Time>,
 }
+
+const CS_HOLD: Limit = Limit::new("tCSH", Time::ZERO, "IS26KL/KS, Table 53");
 
 const CS_HIGH: &str = "chip select is high for";
 const PULSE: &str = "a clock phase lasts";
@@ -118,6 +123,7 @@ impl Meter {
             deselected_at: None,
             last_edge: None,
             last_rise: None,
+            longest_high: Time::ZERO,
             data_moved_at: None,
             sampled_at: None,
         }
@@ -140,7 +146,7 @@ impl Meter {
             });
         }
         (self.selected_at, self.burst) = (now, false);
-        (self.last_edge, self.last_rise) = (None, None);
+        (self.last_edge, self.last_rise, self.longest_high) = (None, None, Time::ZERO);
     }
 
     pub fn deselect(&mut self, report: &mut Reporter, now: Time, clock_high: bool) {
@@ -152,6 +158,17 @@ impl Meter {
                  0 ns (IS26KL/KS, Table 53)"
                     .into()
             });
+        } else if let Some(fell) = self.last_edge {
+            report.slack.note(now, Rule::CsHold, Bound::Min, signed(now - fell), &CS_HOLD);
+        }
+        self.measure_high(report, now);
+    }
+
+    fn measure_high(&self, report: &mut Reporter, now: Time) {
+        if self.shortest.period != Time::MAX {
+            let longest = self.ac.clock_stop.max(self.shortest.period * 2);
+            let limit = Limit::new("CK high", longest, "IS26KL/KS, section 10.8.1");
+            report.slack.note(now, Rule::ClockStop, Bound::Max, signed(self.longest_high), &limit);
         }
     }
 
@@ -164,10 +181,15 @@ impl Meter {
     pub fn edge(&mut self, report: &mut Reporter, now: Time, rising: bool) {
         if let Some(last) = self.last_edge.replace(now) {
             let phase = now - last;
-            self.shortest.pulse = self.shortest.pulse.min(phase);
-            report.at_least(now, Rule::ClockPulse, PULSE, phase, &self.limits().pulse);
-            if !rising && phase >= self.ac.clock_stop {
-                self.judge_stop(report, now, phase);
+            if phase < self.shortest.pulse {
+                self.shortest.pulse = phase;
+                report.at_least(now, Rule::ClockPulse, PULSE, phase, &self.limits().pulse);
+            }
+            if !rising {
+                self.longest_high = self.longest_high.max(phase);
+                if phase >= self.ac.clock_stop {
+                    self.judge_stop(report, now, phase);
+                }
             }
         } else {
             let what = "chip select falls before the first clock edge by";
@@ -195,6 +217,10 @@ impl Meter {
         }
     }
 
+    pub fn shortest_phase(&self) -> Time {
+        self.shortest.pulse
+    }
+
     /// The clock's nominal period, on the kindest view of its jitter.
     pub fn period(&self) -> Time {
         let Shortest { period, jittered, .. } = self.shortest;
@@ -205,6 +231,7 @@ impl Meter {
     fn judge_stop(&self, report: &mut Reporter, now: Time, high: Time) {
         let Ac { clock_stop, .. } = self.ac;
         if report.too_short(self.shortest.period * 2, high) {
+            self.measure_high(report, now);
             report.raise(now, Rule::ClockStop, || {
                 format!(
                     "CK rests high for {high}; after {clock_stop} it counts as stopped, and it \
@@ -218,8 +245,8 @@ impl Meter {
     #[inline]
     pub fn sample(&mut self, report: &mut Reporter, now: Time) {
         self.sampled_at = Some(now);
-        if let Some(moved) = self.data_moved_at {
-            self.shortest.setup = self.shortest.setup.min(now - moved);
+        if let Some(moved) = self.data_moved_at.filter(|&moved| now - moved < self.shortest.setup) {
+            self.shortest.setup = now - moved;
             report.at_least(now, Rule::DataSetup, SETUP, now - moved, &self.limits().setup);
         }
     }
@@ -227,8 +254,8 @@ impl Meter {
     #[inline]
     pub fn data_moved(&mut self, report: &mut Reporter, now: Time) {
         self.data_moved_at = Some(now);
-        if let Some(edge) = self.sampled_at.take() {
-            self.shortest.hold = self.shortest.hold.min(now - edge);
+        if let Some(edge) = self.sampled_at.take().filter(|&edge| now - edge < self.shortest.hold) {
+            self.shortest.hold = now - edge;
             report.at_least(now, Rule::DataHold, HOLD, now - edge, &self.limits().hold);
         }
     }
@@ -253,6 +280,7 @@ impl Meter {
         let (period, InputLimits { clock, clock_source, .. }) = (self.period(), self.limits());
         let (what, symbol) =
             if self.burst { ("a burst write", "fCK_BURST") } else { ("the part", "fCK") };
+        self.measure_period(report, now, Rule::ClockTooFast, symbol, *clock, clock_source);
         let too_fast = report.too_short(period, clock.shortest_period())
             && report.breaks(now, Rule::ClockTooFast, symbol, || {
                 format!(
@@ -265,10 +293,34 @@ impl Meter {
         !too_fast
     }
 
+    fn measure_period(
+        &self,
+        report: &mut Reporter,
+        now: Time,
+        rule: Rule,
+        symbol: &'static str,
+        fastest: Frequency,
+        source: &'static str,
+    ) {
+        if self.shortest.period != Time::MAX {
+            let limit = Limit::new(symbol, fastest.shortest_period(), source);
+            report.slack.at_least(now, rule, self.period(), &limit);
+        }
+    }
+
     /// Returns whether `latency` clocks give the array time to answer.
     pub fn judge_latency(&self, report: &mut Reporter, now: Time, latency: u32) -> bool {
         let (period, ac) = (self.period(), &self.ac);
         let clock_is_legal = self.judge_clock(report, now);
+        let fastest = ac.clock_at_latency(latency);
+        self.measure_period(
+            report,
+            now,
+            Rule::DummyTooFew,
+            DUMMY_TABLE,
+            fastest,
+            ac.latency_source,
+        );
         let reaches =
             |count| !report.too_short(period, ac.clock_at_latency(count).shortest_period());
         if reaches(latency) {

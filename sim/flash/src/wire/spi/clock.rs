@@ -1,7 +1,7 @@
 //! The rules about the clock: its frequency, its phases, and the dummy count that it needs.
 
 use crate::basis::DUMMY_TABLE;
-use crate::mech::{Limit, Reporter};
+use crate::mech::{Limit, Reporter, SlackLog};
 use crate::model::Timing;
 use crate::{Frequency, Rule, Time};
 
@@ -50,6 +50,17 @@ impl Reach {
 
     /// The dummy count sets no limit.
     pub const ANY: Self = Self { table: &[], source: "" };
+
+    /// The fastest clock that `dummy` clocks reach, unless that is the command's own limit.
+    fn limit(&self, dummy: u8, clock: &Clock) -> Option<Frequency> {
+        let row = self.table.iter().rfind(|row| row.0 <= dummy).or(self.table.first());
+        // The table's last row reaches the command's own limit, which a derived part may raise.
+        row.filter(|&row| Some(row) != self.table.last() || mhz(row) < clock.max).map(mhz)
+    }
+}
+
+fn mhz(row: &(u8, u16)) -> Frequency {
+    Frequency::mhz(row.1.into())
 }
 
 /// The clock above which a read should start at a multiple of four.
@@ -113,6 +124,10 @@ impl ClockWatch {
         self.high.note(self.rose, now)
     }
 
+    pub fn shortest_high(&self) -> Time {
+        self.high.length
+    }
+
     pub fn last_fall(&self) -> Option<Time> {
         self.fell
     }
@@ -131,11 +146,7 @@ impl ClockWatch {
     /// Raises what the clock has broken so far. Returns whether `dummy` clocks are enough.
     pub fn judge(&self, report: &mut Reporter, clock: &Clock, reach: Reach, dummy: u8) -> bool {
         let Shortest { length: period, at } = self.period;
-        let mhz = |row: &(u8, u16)| Frequency::mhz(row.1.into());
-        let row = reach.table.iter().rfind(|row| row.0 <= dummy).or(reach.table.first());
-        // The table's last row reaches the command's own limit, which a derived part may raise.
-        let limit = row.filter(|&row| Some(row) != reach.table.last() || mhz(row) < clock.max);
-        let short = limit.map(mhz).filter(|&limit| self.exceeds(report, limit));
+        let short = reach.limit(dummy, clock).filter(|&limit| self.exceeds(report, limit));
         let counts = !report.assumes(DUMMY_TABLE);
         if self.exceeds(report, clock.max)
             && report.breaks(at, Rule::ClockTooFast, clock.symbol, || {
@@ -182,6 +193,16 @@ impl ClockWatch {
     }
 
     fn judge_phases(&self, report: &mut Reporter, clock: &Clock) {
+        let pulse = self.pulse_limit(clock);
+        for (what, phase) in
+            [("the clock is high for", self.high), ("the clock is low for", self.low)]
+        {
+            report.at_least(phase.at, Rule::ClockPulse, what, phase.length, &pulse);
+        }
+    }
+
+    /// The shortest legal phase at the speed that the clock runs.
+    fn pulse_limit(&self, clock: &Clock) -> Limit {
         let mut pulse = clock.pulse;
         if let Some(above) = clock.duty_above {
             let measured = Some(self.period.length).filter(|&period| period < Time::MAX);
@@ -190,10 +211,24 @@ impl ClockWatch {
                 pulse.time = period * 45 / 100;
             }
         }
-        for (what, phase) in
-            [("the clock is high for", self.high), ("the clock is low for", self.low)]
-        {
-            report.at_least(phase.at, Rule::ClockPulse, what, phase.length, &pulse);
+        pulse
+    }
+
+    /// Notes the margins of the frame's shortest period and phase.
+    pub fn measure(&self, log: &mut SlackLog, clock: &Clock, reach: Reach, dummy: u8) {
+        let Shortest { length: period, at } = self.period;
+        let limit = Limit::new(clock.symbol, clock.max.shortest_period(), clock.pulse.source);
+        log.at_least(at, Rule::ClockTooFast, period, &limit);
+        if let Some(reached) = reach.limit(dummy, clock) {
+            let limit = Limit::new(DUMMY_TABLE, reached.shortest_period(), reach.source);
+            log.at_least(at, Rule::DummyTooFew, period, &limit);
         }
+        let phase = if self.high.length <= self.low.length { self.high } else { self.low };
+        let mut pulse = self.pulse_limit(clock);
+        if phase.length >= clock.pulse.time {
+            // Such a phase is legal whatever the duty cycle.
+            pulse.time = pulse.time.min(clock.pulse.time);
+        }
+        log.at_least(phase.at, Rule::ClockPulse, phase.length, &pulse);
     }
 }

@@ -12,6 +12,8 @@ pub(super) struct Pulses {
     last_end: Time,
     /// The first limit broken. It counts only once the pattern shows that a reset was meant.
     fault: Option<(Rule, &'static str, Time, Limit)>,
+    /// The shortest of each time that the pattern's limits bound.
+    shortest: [Time; 4],
 }
 
 impl Pulses {
@@ -41,12 +43,21 @@ impl Pulses {
             (Rule::DataHold, "in-band reset: DQ0 is held for", moved - last_end, limits.data.hold),
         ];
         let (earlier, applicable) = if self.count > 1 { (self.fault, 4) } else { (None, 2) };
-        let mut checks = checks.into_iter().take(applicable);
-        self.fault = earlier.or(checks.find(|check| report.too_short(check.2, check.3.time)));
+        if self.count <= 1 {
+            self.shortest = [Time::MAX; 4];
+        }
+        for (shortest, check) in self.shortest.iter_mut().zip(&checks[..applicable]) {
+            *shortest = check.2.min(*shortest);
+        }
+        let is_broken = |check: &(_, _, Time, Limit)| report.too_short(check.2, check.3.time);
+        self.fault = earlier.or(checks.into_iter().take(applicable).find(is_broken));
         if self.count < 4 {
             return false;
         }
         self.count = 0;
+        for (shortest, (rule, _, _, limit)) in self.shortest.into_iter().zip(checks) {
+            report.slack.at_least(now, rule, shortest, &limit);
+        }
         self.fault
             .is_none_or(|(rule, what, time, limit)| report.at_least(now, rule, what, time, &limit))
     }

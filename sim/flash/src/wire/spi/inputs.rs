@@ -12,10 +12,16 @@ pub(super) struct Inputs {
     pub host_oe: Option<u8>,
     moved: [Time; 8],
     last_move: Time,
-    /// The lines last sampled, when, and until when they must stay.
+    /// The lines last sampled, when, and until when their next move is judged.
     held: u8,
     sampled: Time,
     held_until: Time,
+    /// For each kind of edge: below which setup and hold time a sample is judged. That is the
+    /// shortest in this frame, or the limit if that is longer.
+    setup_of_note: [Time; 4],
+    hold_of_note: [Time; 4],
+    /// The kind of the last sample's edge.
+    edge: usize,
     /// DQ3 may or may not have paused the frame, so nothing that depends on its decoding is judged.
     pub ambiguous: bool,
 }
@@ -30,8 +36,17 @@ impl Inputs {
             held: 0,
             sampled: Time::ZERO,
             held_until: Time::ZERO,
+            setup_of_note: [Time::MAX; 4],
+            hold_of_note: [Time::MAX; 4],
+            edge: 0,
             ambiguous: false,
         }
+    }
+
+    /// A frame begins.
+    pub fn select(&mut self) {
+        (self.setup_of_note, self.hold_of_note) = ([Time::MAX; 4], [Time::MAX; 4]);
+        self.held = 0;
     }
 
     /// The lines that are neither floating nor unknown.
@@ -50,7 +65,8 @@ impl Inputs {
         self.moved[line]
     }
 
-    /// Takes new levels. Returns the lines that moved, and those of them that were to hold still.
+    /// Takes new levels. Returns the lines that moved, and those of them whose hold time is to be
+    /// judged.
     #[inline]
     pub fn change(&mut self, now: Time, bus: Bus) -> (u8, u8) {
         let old = std::mem::replace(&mut self.bus, bus);
@@ -66,19 +82,28 @@ impl Inputs {
         (moved, if now < self.held_until { moved & self.held } else { 0 })
     }
 
-    /// Judges the setup time of `lines`, which are sampled now, and starts their hold time.
+    /// Judges the setup time of `lines`, which are sampled now, and starts their hold time. `edge`
+    /// is 0 at single rate, and 1 or 2 for the rising or falling edge at double rate.
     #[inline]
-    pub fn sample(&mut self, report: &mut Reporter, now: Time, lines: u8, window: &Window) {
-        if now < self.last_move + window.setup.time {
+    pub fn sample(
+        &mut self,
+        report: &mut Reporter,
+        now: Time,
+        lines: u8,
+        edge: usize,
+        window: &Window,
+    ) {
+        self.edge = edge & 3;
+        if now < self.last_move + self.setup_of_note[edge & 3] {
             self.judge_setup(report, now, lines, &window.setup);
         }
-        self.keep(now, lines, &window.hold);
+        self.keep(now, lines, self.hold_of_note[edge & 3]);
     }
 
-    /// Starts a hold time.
+    /// Starts a hold time, which is judged if it ends within `watched`.
     #[inline]
-    pub fn keep(&mut self, now: Time, lines: u8, hold: &Limit) {
-        (self.held, self.sampled, self.held_until) = (lines, now, now + hold.time);
+    pub fn keep(&mut self, now: Time, lines: u8, watched: Time) {
+        (self.held, self.sampled, self.held_until) = (lines, now, now + watched);
     }
 
     #[cold]
@@ -86,6 +111,9 @@ impl Inputs {
         let sampled = (0..8).filter(|line| lines >> line & 1 != 0);
         let Some(line) = sampled.max_by_key(|&line| self.moved[line]) else { return };
         let (setup, Limit { time, symbol, source }) = (now - self.moved[line], limit);
+        let of_note = &mut self.setup_of_note[self.edge];
+        *of_note = setup.min(*of_note).max(*time);
+        self.measure(report, now, Rule::DataSetup, setup, limit);
         if report.too_short(setup, *time) {
             self.raise(report, now, Rule::DataSetup, symbol, || {
                 format!("DQ{line} settles {setup} before its edge; {symbol} is at least {time} ({source})")
@@ -93,10 +121,13 @@ impl Inputs {
         }
     }
 
-    /// Reports `lines`, which [`change`](Self::change) found moving within `limit`.
+    /// Judges the hold time of `lines`, which [`change`](Self::change) has found moving.
     #[cold]
     pub fn judge_hold(&mut self, report: &mut Reporter, now: Time, lines: u8, limit: &Limit) {
         let (hold, Limit { time, symbol, source }) = (now - self.sampled, limit);
+        let of_note = &mut self.hold_of_note[self.edge];
+        *of_note = hold.min(*of_note).max(*time);
+        self.measure(report, now, Rule::DataHold, hold, limit);
         if report.too_short(hold, *time) {
             self.held = 0;
             self.raise(report, now, Rule::DataHold, symbol, || {
@@ -105,6 +136,12 @@ impl Inputs {
                     "DQ{line} moves {hold} after its edge; {symbol} is at least {time} ({source})"
                 )
             });
+        }
+    }
+
+    fn measure(&self, report: &mut Reporter, now: Time, rule: Rule, time: Time, limit: &Limit) {
+        if !self.ambiguous {
+            report.slack.at_least(now, rule, time, limit);
         }
     }
 

@@ -1,6 +1,6 @@
 //! Each timed rule, exactly at its limit and one picosecond short of it.
 
-use xspi_flash::{Config, Corner, Level, Rule, Time};
+use xspi_flash::{Config, Corner, Level, Margin, Rule, Time};
 
 use super::array::{READS, bytes_of};
 use super::{FL, LP, MX, W128, W256, WQ, XT, counting, counting_at};
@@ -21,6 +21,12 @@ pub fn check(
     let mut host = make();
     act(&mut host, Time::ps(limit));
     host.raised(&[]);
+    let margins = crate::margins::worst(&mut host.device, &host.transfers);
+    let is_met = |it: &Margin| it.rule == rule && it.slack_ps() == 0;
+    // The other callers wait for an operation to end, which is no limit on the pins.
+    if symbol.starts_with(['t', 'f']) {
+        assert!(margins.iter().any(is_met), "{symbol} is just met, but not in {margins:#?}");
+    }
     let mut host = make();
     act(&mut host, Time::ps(limit - 1));
     let message = host.raised(&[rule]);

@@ -2,6 +2,7 @@
 
 mod cause;
 mod end;
+mod speed;
 
 use cause::FirstClock;
 
@@ -9,8 +10,8 @@ use super::clock::ClockWatch;
 use super::inputs::Inputs;
 use super::rescue::Rescue;
 use super::tap::Tap;
-use super::{Ac, Chip, Data, Format, Opening, Preamble, Reach, Strobe, Window};
-use crate::mech::{Pin, Reporter};
+use super::{Ac, Chip, Data, Format, Opening, Preamble, Strobe, Window};
+use crate::mech::Pin;
 use crate::model::Core;
 use crate::pins::names;
 use crate::{Level, Phase, Rate, Rule, Time, Width};
@@ -281,7 +282,9 @@ impl Frame {
             _ => self.lines,
         };
         self.sampled_at = Some((self.width.rate, edge));
-        cx.inputs.sample(&mut cx.core.report, cx.now, care, window(cx.ac, self.width.rate, edge));
+        let (rate, report) = (self.width.rate, &mut cx.core.report);
+        let kind = if rate == Rate::Single { 0 } else { 1 + edge };
+        cx.inputs.sample(report, cx.now, care, kind, window(cx.ac, rate, edge));
         self.rescue.sample(&mut cx.core.report, cx.inputs, care, care & 1);
         let mut value = cx.inputs.bus.value & self.lines;
         if self.lines & !cx.inputs.valid() != 0 {
@@ -438,27 +441,6 @@ impl Frame {
         }
     }
 
-    /// Takes `cx` apart, so that the callers can keep it in registers.
-    #[inline(always)]
-    pub fn judge_clock<C>(&mut self, cx: &mut Context<C>) {
-        self.judge_intervals(&mut cx.core.report, cx.ac, cx.inputs.ambiguous);
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn judge_intervals(&mut self, report: &mut Reporter, ac: &Ac, ambiguous: bool) {
-        let Format { clock, reach, dummy, guessed, .. } = &self.format;
-        let (clock, reach) = match (ambiguous, guessed) {
-            (true, _) => (&ac.clock, Reach::ANY),
-            (false, true) => (clock, Reach::ANY),
-            (false, false) => (clock, *reach),
-        };
-        self.garbled |= !self.watch.judge(report, clock, reach, *dummy);
-        if let Some(alignment) = self.format.unaligned.filter(|_| !ambiguous) {
-            self.watch.judge_unaligned(report, alignment);
-        }
-    }
-
     /// Whether the chip has put read data on one of these lines.
     pub fn answers_on(&self, lines: u8) -> bool {
         self.beat.is_some() && self.output_lines() & lines != 0
@@ -477,11 +459,15 @@ impl Frame {
         if self.width.rate == Rate::Double {
             self.launch(cx, Level::Low);
             self.count_byte(cx.core);
-            return;
+        } else {
+            self.strobe(cx, Level::Low);
+            if cx.core.config.listen {
+                cx.tap.rise(cx.now);
+            }
         }
-        self.strobe(cx, Level::Low);
-        if cx.core.config.listen {
-            cx.tap.rise(cx.now);
+        if cx.core.out.has_hold_guard() && self.beat.is_some() {
+            let (high, lines) = (self.watch.shortest_high(), self.output_lines());
+            cx.core.out.spoil_ahead(cx.now, high, self.format.launch, lines);
         }
     }
 

@@ -1,6 +1,7 @@
-//! The pins of an SPI part: chip select, the clock, the data lines and HOLD#.
+//! The pins of an SPI part: chip select, the clock and the data lines.
 
 mod control;
+mod hold;
 
 use super::frame::{Context, Frame};
 use super::in_band::Pulses;
@@ -91,6 +92,7 @@ macro_rules! context {
         }
     };
 }
+use context;
 
 /// The output delay of the slower SPI flashes.
 const SLOW_OUTPUT: Time = Time::ns(10);
@@ -142,11 +144,13 @@ impl<C: Chip> Wire<C> {
     fn abort(&mut self, core: &mut Core, now: Time) {
         if self.selected() {
             self.stop(core, now);
+            self.frame.measure_clock(context!(self, core, now));
             core.report.transfer.accepted &= self.frame.format.data == Data::Read;
             self.frame.phase = Phase::Idle;
             core.report.end(now);
         }
         core.out.release(now);
+        core.report.let_go(now, None);
     }
 
     fn stop(&mut self, core: &mut Core, now: Time) {
@@ -166,6 +170,7 @@ impl<C: Chip> Wire<C> {
         }
         self.notice_io3_reset(core, now);
         self.frame = Frame::new(&self.ac, Phase::Command, now);
+        self.inputs.select();
         self.allow_pause(self.roles.io3 == Io3::Hold && !self.in_reset());
         let report = &mut core.report;
         report.begin(now);
@@ -188,15 +193,17 @@ impl<C: Chip> Wire<C> {
     fn deselect(&mut self, core: &mut Core, now: Time) {
         let held = self.pause == Pause::Held && self.roles.io3 == Io3::Hold;
         self.stop(core, now);
-        let disable = self.idle_reset().map_or(self.ac.output_disable, |it| it.output_disable.time);
-        let delay = core.out.delay(self.ac.output_hold, disable);
-        core.out.release(now + delay);
+        let disable =
+            self.idle_reset().map_or(core.report.contention.limits.off, |it| it.output_disable);
+        core.out.release(now + core.out.delay(self.ac.output_hold, disable.time));
+        core.report.let_go(now, Some(disable));
         let mut long = false;
         if let Some(rose) = self.rose.filter(|_| core.report.transfer.clocks > 0) {
             self.judge_cs_hold(core, now, rose);
             self.pulses.clear();
             if self.frame.clocks > 0 || held {
                 long = self.end_command(core, now, held);
+                self.frame.measure_clock(context!(self, core, now));
             }
         } else {
             self.chip.bare_select(core, self.frame.start, now);
@@ -253,7 +260,7 @@ impl<C: Chip> Wire<C> {
         let Some(limits) = self.ac.in_band else { return };
         if self.pulses.pulse(&mut core.report, &limits, &self.inputs, self.frame.start, now) {
             self.inputs.ambiguous = false;
-            self.inputs.keep(now, 1, &limits.data.hold);
+            self.inputs.keep(now, 1, Time::MAX);
             self.signal(core, now, Signal::InBandReset);
         }
     }
@@ -318,23 +325,6 @@ impl<C: Chip> Wire<C> {
         true
     }
 
-    /// The command is known. A listener that does not know DQ3's use takes it for HOLD# if it is
-    /// high now and falls later.
-    fn allow_hold(&mut self) {
-        self.roles = self.chip.roles();
-        let high = self.inputs.bus.line(3) == Level::High;
-        self.allow_pause(self.frame.format.hold && (self.may_pause() || high));
-    }
-
-    fn allow_pause(&mut self, allowed: bool) {
-        self.pause = if allowed { Pause::Possible } else { Pause::Impossible };
-    }
-
-    #[inline]
-    fn may_pause(&self) -> bool {
-        self.pause != Pause::Impossible
-    }
-
     fn in_reset(&self) -> bool {
         self.reset != Reset::High
     }
@@ -344,46 +334,6 @@ impl<C: Chip> Wire<C> {
             self.io3_seen = true;
         } else if self.io3_seen {
             undriven(core, now, name, self.inputs.bus.line(3), "while the part is selected");
-        }
-    }
-
-    /// Judges HOLD# against a rising clock edge. Returns whether the edge is to be ignored.
-    fn pause_edge(&mut self, core: &mut Core, now: Time) -> bool {
-        let held = self.pause == Pause::Held;
-        if self.roles.io3 != Io3::Hold {
-            if held && core.config.listen {
-                // It is only a guess that DQ3 is HOLD#, and the chip may have taken this clock.
-                self.inputs.ambiguous = true;
-                self.frame.garbled = true;
-            }
-            return held;
-        }
-        self.judge_io3(core, now, "HOLD# (DQ3)");
-        let moved = self.inputs.moved(3);
-        if let Some(hold) = self.ac.hold.as_ref().filter(|_| moved > self.frame.start) {
-            let window = if held { &hold.fall } else { &hold.rise };
-            let what = "before a rising clock edge, HOLD# is set up for";
-            core.report.at_least(now, Rule::DataSetup, what, now - moved, &window.setup);
-        }
-        held
-    }
-
-    /// HOLD# takes and loses effect only while the clock is low.
-    fn follow_hold(&mut self, core: &mut Core, now: Time) {
-        let low = self.inputs.low() & IO3 != 0;
-        let pause = if low { Pause::Held } else { Pause::Possible };
-        let Some(hold) = self.ac.hold.as_ref().filter(|_| pause != self.pause && !self.clock_high)
-        else {
-            return;
-        };
-        self.pause = pause;
-        let longest = self.ac.hold_disable.filter(|_| low).unwrap_or(hold.output);
-        let at = now + core.out.delay(self.ac.output_hold, longest);
-        if low {
-            self.frame.watch.pause();
-            core.out.release_data(at);
-        } else {
-            self.frame.resume(context!(self, core, now), at);
         }
     }
 
