@@ -52,7 +52,7 @@ fn suggestions(arg: &Arg, registry: &Registry) -> Option<Vec<String>> {
         "allow" | "rule" => Rule::ALL.iter().map(Rule::to_string).collect(),
         "filters" => registry.tests().iter().map(|test| test.name().to_owned()).collect(),
         "corner" => ["min", "typ", "max"].map(String::from).into(),
-        "suite" => ["smoke", "nightly"].map(String::from).into(),
+        "suite" => ["smoke", "nightly", "sweep"].map(String::from).into(),
         _ => return None,
     })
 }

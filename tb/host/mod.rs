@@ -53,7 +53,7 @@ pub(crate) const START_CLOCK: Frequency = Frequency::mhz(25);
 pub struct Options {
     /// The flashes' corner, unless the run fixes one.
     pub corner: Corner,
-    /// The time that a signal takes between controller and flash.
+    /// The time that a signal takes between controller and flash, unless the run fixes one.
     pub flight: Time,
     /// The data lines with a pull-up, one bit each.
     pub pull_ups: u8,
@@ -75,6 +75,7 @@ impl Options {
         let (corner, busy_divisor) = (run.corner().unwrap_or(self.corner), self.busy_divisor);
         let device = |part: &Part| {
             let config = Config::default()
+                .with_guard_band(run.guard_band())
                 .with_corner(corner)
                 .with_busy_divisor(busy_divisor)
                 .with_seed(seeds.random());
@@ -147,7 +148,8 @@ impl Host {
             run.image().iter().try_for_each(|it| first.load(it.address, &it.bytes))?;
         }
         let mut seeds = run.rng("host");
-        let board = Board::new(seeds.random()).flight(options.flight).pull_ups(options.pull_ups);
+        let flight = run.flight().unwrap_or(options.flight);
+        let board = Board::new(seeds.random()).flight(flight).pull_ups(options.pull_ups);
         let board = devices.into_iter().fold(board, Board::device).waves(run.waves().cloned());
         let board = fit(board).monitor_pins();
         let dut = <XspiHost as xspi_kernel::Model>::with_seed(seeds.random());
@@ -155,7 +157,7 @@ impl Host {
             sim: Sim::new(dut, rtl::name_states(board), START_CLOCK)?,
             run: run.clone(),
             corner: run.corner().unwrap_or(options.corner),
-            flight: options.flight,
+            flight,
             ports: Ports::new(seeds.random(), seeds.random()),
             wires: WireCheck::default(),
             shadow: [None; 64],

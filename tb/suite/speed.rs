@@ -27,7 +27,30 @@ pub fn tests() -> Vec<Test> {
             latency(bench, FPGA.map_or(0, |phy| phy.latency()))
         })
         .needing(needs::FPGA_PHY),
+        test(
+            "fast_reads",
+            "The fastest mode reads rightly at its top clock, or at --clock.",
+            fast_reads,
+        )
+        .suites(&["smoke", "nightly", "sweep"]),
     ]
+}
+
+/// The driver would divide a given clock down to the mode's limit, so it is set behind its back.
+fn fast_reads(bench: &mut Bench) -> Result<()> {
+    let base = bench.filled_block(1024)?;
+    go_fast(bench, Tuning::PLAIN)?;
+    if let Some(clock) = bench.host.run().clock() {
+        let mut window = bench.host.window().clone();
+        window.read.div = 0;
+        bench.host.set_clock(clock)?;
+        bench.host.tune(&window.read, false)?;
+        bench.host.set_window(&window)?;
+    }
+    for offset in [512, 0, 768, 256] {
+        bench.post(Burst::incr((base + offset).into(), 8, 4))?;
+    }
+    bench.drain()
 }
 
 fn throughput(bench: &mut Bench) -> Result<()> {

@@ -23,7 +23,7 @@ fn bash_completes_commands_options_and_their_values() {
         ("c", "check,completions"),
         ("run --se", "--seed,--seeds,--set"),
         ("run --part IS25W", "IS25WX128,IS25WX256,IS25WP080D,IS25WP040D,IS25WP020D"),
-        ("run --suite ", "smoke,nightly"),
+        ("run --suite ", "smoke,nightly,sweep"),
         ("run --waves ", "never,failing,always"),
         ("run --seed 2 round_", "round_trip_fastest,round_trip_slowest"),
         ("script a.xspi --part M", "MX25L12845G,MT25QU256,MT25QL512"),

@@ -20,6 +20,13 @@ fn the_smoke_suite_passes() {
 }
 
 #[test]
+fn a_sweep_of_the_controller_ends_at_the_datasheets_clock() {
+    // IS26KL/KS, Table 51: 166 MHz.
+    let sweep = "sweep --part IS26KS512S --clock 165,168MHz --flight 1ns --corner max";
+    Folder::new().run(sweep).exits(0).says("is 166 MHz, ended by");
+}
+
+#[test]
 fn the_ordering_options_pass_too() {
     let parts = "--part IS25WX256-OHLE --part is25lx128-bhle --part IS25WX128-LHLE";
     Folder::new().run(&format!("run identify cross_mode erase_sizes recover {parts}")).exits(0);

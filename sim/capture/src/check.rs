@@ -11,63 +11,9 @@ use crate::judge::Judge;
 use crate::lines::{Step, Tap, WINDOW};
 use crate::listener::Sink;
 use crate::playback::Playback;
-use crate::read::{Given, Recording, Stop};
-use crate::{Format, PinChoice, PinMap, Skip, Wires, pins};
-
-/// What the user knows about a recording. Start from the default, and set what is known.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Options {
-    /// Pins that are not to be found by name.
-    pub pins: Vec<PinChoice>,
-    /// The part starts as delivered, rather than in an unknown state. Its power-up time is
-    /// judged if the recording shows the supply.
-    pub from_power_up: bool,
-    /// The protocol that a part in an unknown state starts in.
-    pub protocol: Option<Protocol>,
-    /// What the array is known to hold at the start.
-    pub image: Option<Image>,
-    /// The time between a logic analyser's samples, where the file does not state it.
-    pub sample_period: Option<Time>,
-    /// The true length of the file's unit of time, or of one row of a table without times.
-    pub tick: Option<Time>,
-    /// Pulses no longer than this are ignored, and counted.
-    pub glitch: Option<Time>,
-    /// If chip select is low at the start, it has only just fallen, and the transfer is whole.
-    pub triggered_on_cs: bool,
-}
-
-/// What a check has covered.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Summary {
-    /// The count of transfers.
-    pub transfers: u64,
-    /// The time at which the recording ends.
-    pub end: Time,
-    /// Whatever kept a part of the recording from being checked, a sentence each.
-    pub warnings: Vec<String>,
-    /// The transfers that were judged as commands of the part.
-    pub judged: u64,
-    /// The transfers that were not judged, or only in part, by cause.
-    pub skipped: Vec<(Skip, u64)>,
-    /// The pulses that [`Options::glitch`] has ignored.
-    pub glitches: u64,
-    /// Finer timing was not judged. Without it, none was.
-    pub resolution: Option<Time>,
-    /// Why the recording cannot pass, even if its errors are waived.
-    pub inconclusive: Option<String>,
-}
-
-impl Summary {
-    /// [`skipped`](Self::skipped) as one line, unless it is empty.
-    pub fn describe_skipped(&self) -> Option<String> {
-        let counts: Vec<_> =
-            self.skipped.iter().map(|(why, count)| format!("{count} {why}")).collect();
-        (!counts.is_empty())
-            .then(|| format!("transfers skipped, wholly or in part: {}", counts.join(", ")))
-    }
-}
+use crate::read::{Given, Recording};
+use crate::stop::Stop;
+use crate::{Format, Options, PinMap, Summary, Wires, pins};
 
 /// A recording whose pins have been found, ready to be checked.
 pub struct Check {

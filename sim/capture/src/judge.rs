@@ -150,6 +150,7 @@ impl<'a> Judge<'a> {
             skipped: tally.skipped.clone().into_iter().collect(),
             glitches: playback.glitches(),
             resolution: timing.is_judged.then_some(timing.step),
+            margins: listener.margins().clone(),
             inconclusive: diagnosis.clone().map(|(text, _)| text).or(nothing),
         };
         match summary.inconclusive.clone() {

@@ -4,8 +4,8 @@ use std::ops::ControlFlow;
 
 use xspi_flash::{Bus, Level, Pins, Time};
 
-use crate::read::Stop;
 use crate::signals::Code;
+use crate::stop::Stop;
 
 /// One of the flash's wires, as the number of its bit in a [`State`].
 pub(crate) type Line = u8;

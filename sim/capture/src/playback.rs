@@ -6,7 +6,8 @@ use xspi_flash::Time;
 
 use crate::glitches::GlitchFilter;
 use crate::lines::{Lines, Step, Tap};
-use crate::read::{Body, Stop};
+use crate::read::Body;
+use crate::stop::Stop;
 
 pub(crate) struct Playback {
     taps: Vec<Tap>,

@@ -1,6 +1,6 @@
 //! What a simulation has measured.
 
-use xspi_flash::{Corner, Time};
+use xspi_flash::{Corner, GuardBand, Margins, Time};
 
 /// The clock, board and flash under which a read took place.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,6 +12,8 @@ pub struct Conditions {
     pub flight: Time,
     /// The flash's corner. A device of your own has none.
     pub corner: Option<Corner>,
+    /// The flash's guard band.
+    pub guard_band: GuardBand,
 }
 
 /// What a simulation has measured. [`Sim::measurements`](crate::Sim::measurements) gives it, and an
@@ -21,4 +23,8 @@ pub struct Conditions {
 pub struct Measurements {
     /// Each set of conditions under which a device has sent data, in the order of first use.
     pub reads: Vec<Conditions>,
+    /// The margins that have come with no transfer, since the run has ended first.
+    pub margins: Margins,
+    /// The least [`hold_guard_reach`](xspi_flash::Device::hold_guard_reach) of the flashes.
+    pub hold_guard_reach: Option<Time>,
 }

@@ -1,7 +1,8 @@
 //! Runs the tests of a flash controller bench, and reports on them.
 //!
 //! A bench lists its tests in a [`Registry`] and hands that to [`main`]. It gets the commands
-//! `run`, `merge`, `parts` and `rules`, worker processes, coverage, shrinking, waves and reports.
+//! `run`, `sweep`, `merge`, `parts` and `rules`, worker processes, coverage, margins, shrinking,
+//! waves and reports.
 //! A test is a blocking function of a [`Run`], which holds the part and the seed, and collects
 //! what the flash and the checkers saw.
 //!
@@ -29,10 +30,12 @@
 //! operations, `rand` 0.9 for the traits of [`Rng`], and `clap` 4 for a bench that adds commands of
 //! its own through [`Command`] and [`OutputArgs`].
 
+mod args;
 mod atomic;
 mod bench;
 mod campaign;
 mod cli;
+mod outcome;
 mod report;
 mod results;
 mod text;
@@ -40,9 +43,11 @@ mod triage;
 mod workers;
 
 pub use anyhow::{Context, Result, bail, ensure};
+pub use args::OutputArgs;
 pub use bench::{
-    Outcome, Point, Registry, Rng, Run, Segment, Setup, Test, Waiver, corner_name, rules_matching,
+    Point, Registry, Rng, Run, Segment, Setup, Test, Waiver, corner_name, rules_matching,
 };
-pub use cli::{Command, OutputArgs, exit, main};
-pub use results::{json_line, json_line_with};
-pub use text::{note, plural, say, shell_word};
+pub use cli::{Command, main};
+pub use outcome::{Outcome, json_line, json_line_with, margin_json_line};
+pub use report::margin_table;
+pub use text::{exit, note, plural, say, shell_word};

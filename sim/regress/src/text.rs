@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
+use std::process::ExitCode;
 use std::sync::OnceLock;
 
 use anyhow::{Result, bail};
@@ -12,7 +13,7 @@ static OUTPUT_FAULT: OnceLock<String> = OnceLock::new();
 
 /// Prints a line of results. Unlike `println!`, it never panics.
 ///
-/// A reader such as `head` may go away. After any other failure, [`exit`](crate::exit) gives 2.
+/// A reader such as `head` may go away. After any other failure, [`exit`] gives 2.
 pub fn say(line: impl Display) {
     let _ = try_say(line);
 }
@@ -26,7 +27,7 @@ pub(crate) fn try_say(line: impl Display) -> io::Result<()> {
 }
 
 /// Fails if a line of results has been lost.
-pub(crate) fn check_output() -> Result<()> {
+fn check_output() -> Result<()> {
     match OUTPUT_FAULT.get() {
         Some(fault) => bail!("cannot write to standard output: {fault}"),
         None => Ok(()),
@@ -52,4 +53,46 @@ pub fn shell_word(word: &str) -> Cow<'_, str> {
 /// drive a terminal.
 pub(crate) fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n' && c != '\t', "\u{FFFD}")
+}
+
+/// Lines in which the cells of these rows stand below each other.
+pub(crate) fn columns(rows: Vec<Vec<String>>) -> Vec<String> {
+    let width = |column: usize| {
+        rows.iter().filter_map(|row| row.get(column)).map(|cell| cell.chars().count()).max()
+    };
+    let widths: Vec<_> = (0..).map_while(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}"));
+        cells.collect::<Vec<_>>().join("  ").trim_end().to_owned()
+    };
+    rows.iter().map(line).collect()
+}
+
+/// The exit status for a verdict: 0 if all passed and 1 if not. An error is printed, and gives 2.
+/// So does a line that [`say`] could not write.
+pub fn exit(passed: Result<bool>) -> ExitCode {
+    match passed.and_then(|passed| check_output().map(|()| passed)) {
+        Ok(passed) => ExitCode::from(u8::from(!passed)),
+        Err(error) => {
+            note(format_args!("error: {error:#}"));
+            ExitCode::from(2)
+        }
+    }
+}
+
+/// Text for an element or an attribute. What XML 1.0 cannot hold at all becomes U+FFFD.
+pub(crate) fn escape_xml(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for c in text.chars() {
+        match c {
+            '&' => escaped.push_str("&amp;"),
+            '<' => escaped.push_str("&lt;"),
+            '>' => escaped.push_str("&gt;"),
+            '"' => escaped.push_str("&quot;"),
+            '\n' | '\t' => escaped.push(c),
+            '\0'..='\x1F' | '\u{FFFE}' | '\u{FFFF}' => escaped.push('\u{FFFD}'),
+            _ => escaped.push(c),
+        }
+    }
+    escaped
 }

@@ -12,6 +12,7 @@ const HEADER: &str = "$scope module toy $end\n$var wire 1 ! state_q $end\n\
 
 pub struct Host {
     pads: Pads,
+    dq: u8,
     trace: String,
 }
 
@@ -21,7 +22,7 @@ impl Model for Host {
     const COVERAGE: bool = false;
 
     fn with_seed(_: u64) -> Self {
-        Self { pads: Pads::IDLE, trace: String::new() }
+        Self { pads: Pads::IDLE, dq: 0, trace: String::new() }
     }
 
     fn eval(&mut self, _: Time) -> Result<(), String> {
@@ -57,7 +58,9 @@ impl Dut for Host {
         self.pads
     }
 
-    fn drive_dq(&mut self, _: u8) {}
+    fn drive_dq(&mut self, value: u8) {
+        self.dq = value;
+    }
 }
 
 /// A board that has powered up.
@@ -69,17 +72,34 @@ pub fn boot(run: &Run) -> Result<Sim<Host>> {
     Ok(sim)
 }
 
-/// Sends one frame on one lane, at 25 MHz.
-pub fn send(sim: &mut Sim<Host>, bytes: &[u8]) -> Result<()> {
-    let mut drive = |pads: Pads| {
-        sim.dut_mut().pads = pads;
-        sim.run(1)
-    };
+/// Drives the pads from the main clock's falling edge, and samples DQ1 at its next rising one.
+pub fn drive(sim: &mut Sim<Host>, pads: Pads) -> Result<u8> {
+    sim.dut_mut().pads = pads;
+    sim.run(1)?;
+    Ok(sim.dut().dq >> 1 & 1)
+}
+
+/// Sends bytes on one lane at half the main clock, leaves chip select low, and gives what came back.
+pub fn clock_out(sim: &mut Sim<Host>, bytes: &[u8]) -> Result<Vec<u8>> {
     let selected = Pads { cs_n: !1, dq_oe: 1, ..Pads::IDLE };
-    for dq in bytes.iter().flat_map(|byte| (0..8).rev().map(move |bit| byte >> bit & 1)) {
-        drive(Pads { dq, ..selected })?;
-        drive(Pads { dq, sck: true, ..selected })?;
+    let mut received = vec![0; bytes.len()];
+    for (byte, answer) in bytes.iter().zip(&mut received) {
+        for dq in (0..8).rev().map(|bit| byte >> bit & 1) {
+            drive(sim, Pads { dq, ..selected })?;
+            *answer = *answer << 1 | drive(sim, Pads { dq, sck: true, ..selected })?;
+        }
     }
-    drive(selected)?;
-    Ok((0..5).try_for_each(|_| drive(Pads::IDLE))?)
+    drive(sim, selected)?;
+    Ok(received)
+}
+
+/// The same as one whole frame.
+pub fn exchange(sim: &mut Sim<Host>, bytes: &[u8]) -> Result<Vec<u8>> {
+    let received = clock_out(sim, bytes)?;
+    (0..5).try_for_each(|_| drive(sim, Pads::IDLE).map(drop))?;
+    Ok(received)
+}
+
+pub fn send(sim: &mut Sim<Host>, bytes: &[u8]) -> Result<()> {
+    exchange(sim, bytes).map(drop)
 }

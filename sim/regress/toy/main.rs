@@ -1,6 +1,7 @@
 //! A bench with no RTL, whose tests pass and fail in every way that the runner must cope with.
 
 mod host;
+mod reads;
 
 use std::process::ExitCode;
 use std::time::Duration;
@@ -120,6 +121,10 @@ fn registry() -> Registry {
     ];
     for test in tests {
         registry.add(on_one(test));
+    }
+    for test in reads::tests() {
+        let suites: &[_] = if test.name() == "reads" { &["sweep"] } else { &[] };
+        registry.add(on_one(test).suites(suites));
     }
     let digits = |_: &Part| (0..10).map(|digit| digit.to_string()).collect();
     registry

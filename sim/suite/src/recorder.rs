@@ -84,10 +84,9 @@ impl Log {
     fn waives(&self, violation: &Violation) -> bool {
         let has =
             |text: &String| violation.place.contains(text) || violation.message.contains(text);
-        self.reset.as_ref().is_some_and(|reset| reset.excuses(violation))
-            || self.waivers.iter().any(|(rules, text)| {
-                rules.iter().any(|&rule| violation.breaks(rule)) && text.as_ref().is_none_or(has)
-            })
+        self.waivers.iter().any(|(rules, text)| {
+            rules.iter().any(|&rule| violation.breaks(rule)) && text.as_ref().is_none_or(has)
+        })
     }
 
     fn is_judged(&self, transfer: Option<u64>) -> bool {
@@ -102,11 +101,17 @@ impl Observer for Recorder {
             Event::Violation(violation) if !log.is_judged(violation.transfer) => {}
             Event::Violation(mut violation) => {
                 let rule = [violation.narrowest_rule()];
-                let _waiver = log.waives(&violation).then(|| self.run.waive(&rule));
+                let is_provoked = log.reset.as_ref().is_some_and(|reset| reset.excuses(&violation));
+                let _waiver = is_provoked.then(|| self.run.waive(&rule));
+                let is_waived = log.waives(&violation);
                 if let Some(reset) = &log.reset {
                     violation.message += &format!("\n{}", reset.describe());
                 }
-                self.run.report(violation);
+                if is_waived {
+                    self.run.report_waived(violation);
+                } else {
+                    self.run.report(violation);
+                }
             }
             Event::Transfer(transfer) => {
                 if log.is_judged(Some(transfer.number)) {

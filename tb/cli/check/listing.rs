@@ -6,8 +6,8 @@ use std::ops::ControlFlow;
 
 use anyhow::{Result, bail};
 use xspi_capture::Summary;
-use xspi_flash::{Event, Part, Rule, Severity, Violation};
-use xspi_regress::{json_line, plural};
+use xspi_flash::{Event, Margin, Part, Rule, Severity, Time, Violation};
+use xspi_regress::{json_line, margin_json_line, margin_table, plural};
 
 use super::CheckArgs;
 use crate::cli::listing::row;
@@ -112,6 +112,7 @@ impl<'a> Listing<'a> {
     pub fn conclude(&mut self, summary: &Summary, part: &Part) -> Result<()> {
         // A check that was stopped by its output has no verdict.
         self.check_output()?;
+        self.list_margins(summary);
         summary.warnings.iter().for_each(|warning| self.remark(&format!("warning: {warning}")));
         let verdict = if self.has_passed() { "PASS" } else { "FAIL" };
         let transfers = plural(summary.transfers, "transfer");
@@ -136,6 +137,31 @@ impl<'a> Listing<'a> {
         lines.extend(part.caveat().map(|caveat| format!("assumed: {caveat}")));
         self.remark(&lines.join("\n  "));
         Ok(())
+    }
+
+    fn list_margins(&mut self, Summary { margins, resolution, .. }: &Summary) {
+        let is_waived = |margin: &Margin| {
+            self.hits.contains_key(&(margin.rule, true))
+                && !self.hits.contains_key(&(margin.rule, false))
+        };
+        let is_wanted = self.args.margins || !(self.args.quiet || self.args.json);
+        let lines = match resolution.filter(|_| is_wanted && !margins.is_empty()) {
+            None => Vec::new(),
+            Some(_) if self.args.json => {
+                margins.iter().map(|it| margin_json_line(it, is_waived(it))).collect()
+            }
+            Some(step) => {
+                let doubt = (step > Time::ps(1)).then(|| {
+                    format!("each value may be off by nearly the recording's resolution, {step}\n")
+                });
+                vec![format!(
+                    "\n{}\n{}",
+                    margin_table(margins, is_waived),
+                    doubt.unwrap_or_default()
+                )]
+            }
+        };
+        lines.iter().for_each(|line| self.print(line));
     }
 
     /// The severity that hits count at, or `None` if they are waived.

@@ -60,6 +60,9 @@ pub struct CheckArgs {
     /// List only the violations that are not waived
     #[arg(long, short)]
     quiet: bool,
+    /// List the timing margins with --quiet or --json too
+    #[arg(long)]
+    margins: bool,
     /// Print one JSON object a line, and nothing else, on standard output
     #[arg(long)]
     json: bool,

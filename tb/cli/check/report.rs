@@ -56,6 +56,7 @@ pub(super) fn write(args: &CheckArgs, recording: Recording, listing: &mut Listin
         violations = Some(marks);
         let end = summary.as_ref().map_or(end, |summary| summary.end);
         run.progress(end, 0);
+        summary.iter().for_each(|summary| run.note_margins(&summary.margins));
         let written = waves.map(|waves| waves.finish(end)).transpose();
         summary.map_err(|error| anyhow!("{:#}", refusal.insert(error)))?;
         Ok(written.map(drop)?)

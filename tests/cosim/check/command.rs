@@ -3,6 +3,7 @@
 use std::fmt::Write;
 use std::fs;
 
+use serde_json::{Value, json};
 use tempfile::TempDir;
 
 const HEADER: &str = "$timescale 1ns $end $scope module tb $end $var wire 1 c csb $end \
@@ -154,5 +155,31 @@ fn tick_glitch_and_trigger_reach_the_check() {
     assert_eq!(status, 0, "{listing}");
     for expected in ["06h WREN", "ignored 1 glitch of at most 2 ns: 1 on cs_n", "in 21.7 us"] {
         assert!(listing.contains(expected), "{listing}");
+    }
+}
+
+#[test]
+fn margins_say_where_the_sample_period_leaves_them_open() {
+    let margin = |arguments: &[&str], symbol: &str| {
+        let (_, lines, _) = check(&MISTAKE, &[&["--json", "--margins"], arguments].concat());
+        let mut lines = lines.lines().map(|line| serde_json::from_str::<Value>(line).unwrap());
+        let found = lines.find(|it| it["type"] == "margin" && it["symbol"] == symbol).unwrap();
+        json!([found["limit_ps"], found["worst_ps"], found["resolution_ps"]])
+    };
+    // MOSI moves 45 ns before each rising edge; the limits are those of MX25L12845G, Table 22.
+    assert_eq!(margin(&[], "tDVCH"), json!([2_000, 45_000, 1_000]));
+    assert_eq!(margin(&["--sample-period", "5ns"], "tSLCH"), json!([3_000, 50_000, 5_000]));
+
+    let folder = TempDir::new().unwrap();
+    let file = folder.path().join("boot.vcd");
+    for (fall, status, row) in
+        [("#10047", 0, "0 ps (too close to tell)"), ("#10049", 1, "-2 ns (broken)")]
+    {
+        let text = vcd(&MISTAKE[..1]).replace("#10000 0c\n#10005 0i", &format!("{fall} 0c"));
+        fs::write(&file, text).unwrap();
+        let (ended, listing, _) =
+            super::check(&file, &["--part", "MX25L12845G", "-q", "--margins"]);
+        let is_row = |line: &str| line.starts_with("tSLCH ") && line.contains(row);
+        assert!(ended == status && listing.lines().any(is_row), "{listing}");
     }
 }

@@ -34,6 +34,8 @@ fn a_failure_leaves_results_junit_a_diagram_and_waves_that_fail_alike() {
     assert_eq!((&run["status"], &run["transfers"]), (&"failed".into(), &2.into()));
     assert_eq!(run["failure"]["time_ps"], 23_250_000);
     assert_eq!(run["repro"], "xspi-cosim check boot.vcd --part MX25L12845G --out out");
+    let setup = results["margins"].as_array().unwrap().iter().find(|it| it["symbol"] == "tSLCH");
+    assert_eq!(setup.unwrap()["worst_ps"], 50_000);
     assert!(read(&folder, "junit.xml").contains(r#"<failure type="no-write-enable""#));
     let page = read(&folder, "report.html");
     for expected in

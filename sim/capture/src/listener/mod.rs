@@ -8,8 +8,8 @@ use std::ops::ControlFlow;
 
 use xspi_files::Image;
 use xspi_flash::{
-    Activity, Config, Device, Event, Level, Part, Phase, Pins, Rate, Rule, Start, Time, Transfer,
-    Violation,
+    Activity, Config, Device, Event, Level, Margin, Margins, Part, Phase, Pins, Rate, Rule, Start,
+    Time, Transfer, Violation,
 };
 
 pub use self::review::Skip;
@@ -106,6 +106,9 @@ pub(crate) struct Listener<'a> {
     review: Review,
     /// The violations of the open transfer, which count once it proves to be well recorded.
     held: Vec<Violation>,
+    margins: Margins,
+    /// The rules that have been reported since the last transfer, or with it.
+    reported: Vec<Rule>,
     /// The transfers that earlier devices have counted.
     counted: u64,
     /// The start of a transfer whose chip select may have fallen earlier than it seems to.
@@ -140,6 +143,8 @@ impl<'a> Listener<'a> {
             meter: timing.is_asynchronous.then(|| Meter::new(timing.step)),
             review: Review::new(part.clone(), lanes, timing.step, findings),
             held: Vec::new(),
+            margins: Margins::default(),
+            reported: Vec::new(),
             counted: 0,
             trigger: None,
             cut: None,
@@ -152,6 +157,10 @@ impl<'a> Listener<'a> {
 
     pub fn tally(&self) -> &Tally {
         &self.review.tally
+    }
+
+    pub fn margins(&self) -> &Margins {
+        &self.margins
     }
 
     pub fn findings(&self) -> Findings {
@@ -211,7 +220,20 @@ impl<'a> Listener<'a> {
         let is_cut = self.pins.cs_n == Level::Low && self.device.open_transfer().is_some();
         self.cut = is_cut.then_some(now);
         self.device.finish(self.setup.timing.for_device(now));
-        self.drain(sink)
+        self.drain(sink)?;
+        let mut last = self.device.take_margins();
+        self.take_margins(&mut last, !self.is_misled);
+        ControlFlow::Continue(())
+    }
+
+    /// Leaves of a transfer's margins those that can be believed, and adds them to the recording's.
+    fn take_margins(&mut self, margins: &mut Margins, is_believed: bool) {
+        let reported = std::mem::take(&mut self.reported);
+        let stands = |it: &Margin| {
+            !it.is_broken() || reported.contains(&it.rule) || it.rule == Rule::Contention
+        };
+        margins.retain(|it| is_believed && self.setup.timing.is_judged && stands(it));
+        self.margins.extend(margins.iter());
     }
 
     #[inline]
@@ -308,6 +330,9 @@ impl<'a> Listener<'a> {
     }
 
     fn report(&mut self, mut violation: Violation, sink: &mut Sink) -> ControlFlow<()> {
+        if !self.reported.contains(&violation.rule) {
+            self.reported.push(violation.rule);
+        }
         let tally = &mut self.review.tally;
         tally.errors += u64::from(violation.is_error());
         tally.mismatches += u64::from(violation.rule == Rule::DataMismatch);
@@ -328,6 +353,7 @@ impl<'a> Listener<'a> {
         let mut raised = std::mem::take(&mut self.held);
         if self.trigger == Some(transfer.start) {
             raised.retain(|it| !matches!(it.rule, Rule::CsSetup | Rule::DataSetup));
+            transfer.margins.retain(|it| !matches!(it.rule, Rule::CsSetup | Rule::DataSetup));
         }
         let context = Context {
             sampling: self.meter.as_mut().map(|it| it.take(transfer.start)).unwrap_or_default(),
@@ -335,13 +361,15 @@ impl<'a> Listener<'a> {
             starts_known: !matches!(self.config.start, Start::Unknown { .. }),
             is_misled: self.is_misled,
         };
-        self.is_misled |= self.review.take(&mut transfer, &mut raised, &context);
+        let is_skipped = self.review.take(&mut transfer, &mut raised, &context);
+        self.is_misled |= is_skipped;
         let expects_erased =
             |it: &Violation| it.rule == Rule::DataMismatch && it.message.ends_with("FFh");
         self.lacks_image |= context.starts_known
             && raised.iter().any(expects_erased)
             && self.setup.image.is_none_or(|image| image.segments().is_empty());
         raised.into_iter().try_for_each(|violation| self.report(violation, sink))?;
+        self.take_margins(&mut transfer.margins, !is_skipped);
         transfer.number += self.counted;
         transfer.unlisted.since = timing.for_user(transfer.unlisted.since);
         sink(Event::Transfer(transfer))

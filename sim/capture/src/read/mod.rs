@@ -14,11 +14,11 @@ use std::io::{self, Cursor, Read, Seek};
 use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
-use xspi_files::FileError;
 use xspi_flash::Time;
 
 use crate::lines::Lines;
 use crate::signals::{Code, Signals};
+use crate::stop::Stop;
 
 /// The most that is unpacked into a temporary file, for a format that cannot be read in order.
 const LARGEST_SPOOL: u64 = 4 << 30;
@@ -48,43 +48,6 @@ impl fmt::Display for Format {
             Self::Csv => "CSV",
             Self::Evcd => "EVCD (extended VCD)",
         })
-    }
-}
-
-/// Why reading ended early.
-#[derive(Debug)]
-pub(crate) enum Stop {
-    /// The file cannot be used: the line if it has lines, and the cause.
-    Refused(Option<usize>, String),
-    /// Whoever takes the changes wants no more.
-    Halted,
-}
-
-impl Stop {
-    pub fn in_file(self, path: &Path) -> FileError {
-        match self {
-            Self::Refused(Some(line), reason) => FileError::new(path, reason).on_line(line),
-            Self::Refused(None, reason) => FileError::new(path, reason),
-            Self::Halted => FileError::new(path, "reading was stopped"),
-        }
-    }
-}
-
-impl From<String> for Stop {
-    fn from(reason: String) -> Self {
-        Self::Refused(None, reason)
-    }
-}
-
-impl From<&str> for Stop {
-    fn from(reason: &str) -> Self {
-        reason.to_owned().into()
-    }
-}
-
-impl From<io::Error> for Stop {
-    fn from(error: io::Error) -> Self {
-        format!("cannot read it: {error}").into()
     }
 }
 

@@ -310,7 +310,11 @@ impl<D: Dut> Sim<D> {
 
     /// What has been measured so far. It is complete after [`finish`](Self::finish).
     pub fn measurements(&self) -> Measurements {
-        Measurements { reads: self.wires.reads.clone() }
+        Measurements {
+            reads: self.wires.reads.clone(),
+            margins: self.wires.last_margins.clone(),
+            hold_guard_reach: self.devices().iter().filter_map(Device::hold_guard_reach).min(),
+        }
     }
 
     /// The flashes, in the order of their chip selects. Devices of other types are left out.

@@ -48,7 +48,9 @@ impl Wires {
     fn note_read(&mut self, device: usize) {
         let flash = self.devices.flash_index(device).map(|flash| &self.devices.flashes[flash]);
         let corner = flash.map(|flash| flash.config().corner);
-        let conditions = Conditions { period: self.period, flight: self.flight, corner };
+        let guard_band = flash.map(|flash| flash.config().guard_band).unwrap_or_default();
+        let conditions =
+            Conditions { period: self.period, flight: self.flight, corner, guard_band };
         if !self.reads.iter().rev().any(|known| *known == conditions) {
             self.reads.push(conditions);
         }

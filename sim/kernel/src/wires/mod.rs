@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 
 use rand_pcg::Pcg32;
 use rand_pcg::rand_core::RngCore;
-use xspi_flash::{Bus, Event, Level, Outputs, Pins, Time};
+use xspi_flash::{Bus, Event, Level, Margins, Outputs, Pins, Time};
 
 use crate::contention::ContentionCheck;
 use crate::device::Devices;
@@ -61,6 +61,8 @@ pub(crate) struct Wires {
     /// The period of the main clock, and the conditions of the reads so far.
     pub period: Time,
     pub reads: Vec<Conditions>,
+    /// What the flashes have measured between their last transfers and the end of the run.
+    pub last_margins: Margins,
     /// From a change of an output until it counts at the controller.
     pub lag: Time,
     /// The time of the devices' last input.
@@ -106,6 +108,7 @@ impl Wires {
             input_delay: Time::ZERO,
             period: Time::ZERO,
             reads: Vec::new(),
+            last_margins: Margins::default(),
             lag: board.flight + TICK,
             sent: Time::ZERO,
             pull_ups: board.pull_ups,
@@ -382,5 +385,8 @@ impl Wires {
         }
         self.collect_events();
         (0..self.devices.len()).for_each(|index| self.report_contention(index));
+        for flash in &mut self.devices.flashes {
+            self.last_margins.extend(flash.take_margins().iter());
+        }
     }
 }

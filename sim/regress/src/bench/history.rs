@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use xspi_flash::Transfer;
 
-use crate::results::TransferRow;
+use crate::outcome::TransferRow;
 
 /// How many transfers, up to the failure, a report shows.
 const TRANSFERS: usize = 12;

@@ -1,10 +1,10 @@
 //! The violations of one run, and which of them count.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use xspi_flash::{Rule, Violation};
 
-use crate::results::{Count, Hit, Standing};
+use crate::outcome::{Count, Hit, Standing};
 
 /// How many hits of one rule and standing keep their message. The others are only counted.
 const KEPT_PER_RULE: u64 = 5;
@@ -16,6 +16,10 @@ type Numbered = (u64, Hit);
 pub(super) struct Ledger {
     /// How many waivers of each rule are in force, so that scopes can nest and overlap.
     waived: BTreeMap<Rule, u64>,
+    /// The rules that are waived for good, as known faults of the design, and not for a test's trick.
+    allowed: BTreeSet<Rule>,
+    /// The rules with a hit that such a waiver has excused.
+    tolerated: BTreeSet<Rule>,
     /// The open `expecting` scopes, and whether each has seen its rule.
     expected: Vec<(Rule, bool)>,
     /// The hits of the last transfer and the present one, which can still be excused.
@@ -35,6 +39,11 @@ impl Ledger {
         rules.iter().for_each(|&rule| *self.waived.entry(rule).or_default() += 1);
     }
 
+    /// Waives rules for the rest of the run.
+    pub fn allow(&mut self, rules: &[Rule]) {
+        self.allowed.extend(rules);
+    }
+
     pub fn unwaive(&mut self, rules: &[Rule]) {
         for rule in rules {
             self.waived.entry(*rule).and_modify(|count| *count = count.saturating_sub(1));
@@ -50,13 +59,18 @@ impl Ledger {
         self.expected.pop().is_some_and(|(_, seen)| seen)
     }
 
-    /// Takes a violation, and tells whether it is excused.
-    pub fn add(&mut self, violation: Violation) -> bool {
+    /// Takes a violation, and tells whether it is excused. `is_known` waives it as [`allow`](Self::allow) would.
+    pub fn add(&mut self, violation: Violation, is_known: bool) -> bool {
         let waives = |(&rule, &count): (&Rule, &u64)| count > 0 && violation.breaks(rule);
-        let waived = violation.rule != Rule::Expect && self.waived.iter().any(waives);
+        let is_scoped = self.waived.iter().any(waives);
+        let is_known = is_known || self.allowed.iter().any(|&rule| violation.breaks(rule));
+        let waived = violation.rule != Rule::Expect && (is_scoped || is_known);
         let mut standing = if waived { Standing::Waived } else { Standing::Raised };
         for (_, seen) in self.expected.iter_mut().filter(|scope| violation.breaks(scope.0)) {
             (*seen, standing) = (true, Standing::Expected);
+        }
+        if standing == Standing::Waived && !is_scoped {
+            self.tolerated.insert(violation.rule);
         }
         self.arrivals += 1;
         let entry = (self.arrivals, Hit { violation, standing });
@@ -95,6 +109,27 @@ impl Ledger {
         let open = self.open.iter().find(|(_, hit)| hit.fails());
         let first = open.into_iter().chain(&self.cause).min_by_key(|(arrival, _)| *arrival);
         first.map(|(_, hit)| &hit.violation)
+    }
+
+    fn has(&self, rule: Rule, standing: Standing) -> bool {
+        let is_such = |(_, hit): &Numbered| (hit.violation.rule, hit.standing) == (rule, standing);
+        self.counts.contains_key(&(rule, standing)) || self.open.iter().any(is_such)
+    }
+
+    pub fn has_hit(&self, rule: Rule) -> bool {
+        [Standing::Raised, Standing::Waived, Standing::Expected]
+            .iter()
+            .any(|&it| self.has(rule, it))
+    }
+
+    /// Whether the rule has been broken where the test neither expected it nor waived it for a while.
+    pub fn is_in_earnest(&self, rule: Rule) -> bool {
+        self.has(rule, Standing::Raised) || self.tolerated.contains(&rule)
+    }
+
+    /// Whether the rule has been broken in earnest, but only under a waiver.
+    pub fn is_only_tolerated(&self, rule: Rule) -> bool {
+        self.tolerated.contains(&rule) && !self.has(rule, Standing::Raised)
     }
 
     /// The hits that were kept, in order, and the count of each rule.

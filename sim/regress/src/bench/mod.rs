@@ -3,17 +3,18 @@
 mod conditions;
 mod history;
 mod ledger;
-mod outcome;
+mod margins;
 mod registry;
 mod rng;
 mod run;
 mod setup;
 
-pub use outcome::Outcome;
-pub(crate) use outcome::{Detail, Ending, Flow};
+pub use conditions::corner_name;
+pub(crate) use conditions::{CORNERS, Timing};
+pub(crate) use registry::SWEEP_SUITE;
 pub use registry::{Point, Registry, Test};
 pub use rng::Rng;
 pub use run::{Run, Waiver};
 pub(crate) use setup::Operations;
-pub use setup::{Setup, corner_name, rules_matching};
+pub use setup::{Setup, rules_matching};
 pub use xspi_files::Segment;

@@ -8,11 +8,15 @@ use wildmatch::WildMatch;
 use xspi_files::Preset;
 use xspi_flash::{Frequency, Part};
 
-use super::{Outcome, Run, Setup};
+use super::{Run, Setup};
+use crate::outcome::Outcome;
 
 type PartFilter = Arc<dyn Fn(&Part) -> bool + Send + Sync>;
 type Body = Arc<dyn Fn(&Run) -> Result<()> + Send + Sync>;
 type Bins = Arc<dyn Fn(&Part) -> Vec<String> + Send + Sync>;
+
+/// The suite of short tests that `sweep` runs, and in which `run` measures read capture.
+pub(crate) const SWEEP_SUITE: &str = "sweep";
 
 fn owned(words: &[&str]) -> Vec<String> {
     words.iter().map(|&word| word.to_owned()).collect()
@@ -57,6 +61,9 @@ impl Test {
     }
 
     /// Puts the test in these suites alone. With none, it runs only when named.
+    ///
+    /// The suite `sweep` is for a short test that checks the data it reads. `sweep` runs it at each
+    /// point, and `run` repeats it to measure read capture.
     #[must_use]
     pub fn suites(self, suites: &[&str]) -> Self {
         Self { suites: owned(suites), ..self }
@@ -80,7 +87,7 @@ impl Test {
         self
     }
 
-    /// Narrows the parts further in the `smoke` suite, unless the user names parts.
+    /// Narrows the parts further in the suites `smoke` and `sweep`, unless the user names parts.
     #[must_use]
     pub fn smoke_on(self, applies: impl Fn(&Part) -> bool + Send + Sync + 'static) -> Self {
         Self { in_smoke: Arc::new(applies), ..self }
@@ -112,6 +119,10 @@ impl Test {
     /// The first of the test's [needs](Self::needs) that the part lacks.
     pub fn unmet_need(&self, part: &Part) -> Option<&str> {
         self.needs.iter().find(|(_, has)| !has(part)).map(|(what, _)| what.as_str())
+    }
+
+    pub(crate) fn is_swept(&self) -> bool {
+        self.suites.iter().any(|suite| suite.eq_ignore_ascii_case(SWEEP_SUITE))
     }
 
     /// Runs the test once, in this process.

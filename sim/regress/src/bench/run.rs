@@ -10,14 +10,16 @@ use std::time::Instant;
 use anyhow::{Context, Result, anyhow, bail, ensure};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use xspi_flash::{Config, Corner, Device, Event, Frequency, Part, Rule, Time, Violation};
+use xspi_flash::{
+    Config, Corner, Device, Event, Frequency, GuardBand, Margin, Part, Rule, Time, Violation,
+};
 use xspi_kernel::{Board, Conditions, Measurements, Observer, WaveError, WaveOptions};
 
-use super::conditions;
 use super::history::History;
 use super::ledger::Ledger;
-use super::{Detail, Flow, Operations, Outcome, Rng, Segment, Setup, rules_matching};
-use crate::results::Record;
+use super::margins::MarginLog;
+use super::{Operations, Rng, Segment, Setup, rules_matching};
+use crate::outcome::{Detail, Flow, Outcome, Record};
 
 /// What a test is given, and where it records what happened.
 ///
@@ -39,6 +41,7 @@ struct Log {
     ledger: Ledger,
     transfers: u64,
     history: History,
+    margins: MarginLog,
     operations: Option<usize>,
     /// The conditions of its reads, once a simulation has told them.
     reads: Option<Vec<Conditions>>,
@@ -78,7 +81,7 @@ impl Run {
 
     fn of_test(test: &str, setup: Setup) -> Self {
         let mut log = Log::default();
-        log.ledger.waive(&setup.allowed);
+        log.ledger.allow(&setup.allowed);
         Self(Rc::new(Shared {
             test: test.to_owned(),
             setup,
@@ -108,13 +111,19 @@ impl Run {
     ///
     /// A test that reads the flash, but never at this clock, fails.
     pub fn clock(&self) -> Option<Frequency> {
-        self.0.setup.clock
+        self.0.setup.timing.clock()
     }
 
     /// The board's flight time, where `--flight` or a sweep fixes it. The same holds as for the
     /// [`clock`](Self::clock).
     pub fn flight(&self) -> Option<Time> {
-        self.0.setup.flight
+        self.0.setup.timing.flight()
+    }
+
+    /// How far the valid window of read data is to be narrowed. [`config`](Self::config) and
+    /// [`device`](Self::device) apply it.
+    pub fn guard_band(&self) -> GuardBand {
+        self.0.setup.timing.guard_band()
     }
 
     /// What `--image` preloads.
@@ -134,13 +143,17 @@ impl Run {
         board.observer(self.clone()).waves(self.waves().cloned())
     }
 
-    /// A flash's settings for the run's seed and corner. Without `--corner` that is `typ`.
+    /// A flash's settings for the run's seed, corner and guard band. Without `--corner` that is `typ`.
     pub fn config(&self) -> Config {
-        Config::default().with_corner(self.corner().unwrap_or_default()).with_seed(self.seed())
+        let config = Config::default().with_corner(self.corner().unwrap_or_default());
+        config.with_seed(self.seed()).with_guard_band(self.guard_band())
     }
 
-    /// A flash of the run's part, preloaded with its image.
-    pub fn device(&self, config: Config) -> Result<Device> {
+    /// A flash of the run's part, preloaded with its image. It has the run's guard band, if there is one.
+    pub fn device(&self, mut config: Config) -> Result<Device> {
+        if self.guard_band() != GuardBand::default() {
+            config.guard_band = self.guard_band();
+        }
         let mut device = Device::new(self.part().clone(), config);
         self.image().iter().try_for_each(|segment| device.load(segment.address, &segment.bytes))?;
         Ok(device)
@@ -169,6 +182,14 @@ impl Run {
     pub fn measure(&self, measurements: &Measurements) {
         let log = &mut *self.0.log.borrow_mut();
         log.reads.get_or_insert_default().extend(&measurements.reads);
+        log.margins.add(&measurements.margins);
+        let reach = &mut log.detail.hold_guard_reach_ps;
+        *reach = measurements.hold_guard_reach.map(Time::as_ps).into_iter().chain(*reach).min();
+    }
+
+    /// Takes margins that have come neither with a [recorded](Self::record) transfer nor from a simulation.
+    pub fn note_margins(&self, margins: &[Margin]) {
+        self.0.log.borrow_mut().margins.add(margins);
     }
 
     fn reach(&self, now: Time) {
@@ -185,6 +206,7 @@ impl Run {
         self.reach(transfer.end);
         let log = &mut *self.0.log.borrow_mut();
         log.transfers += 1;
+        log.margins.add(&transfer.margins);
         log.ledger.end_transfer(transfer.number);
         // A bench may run on after an error; the transfers that led up to it are the ones to keep.
         let is_past = |error: &Violation| {
@@ -199,7 +221,13 @@ impl Run {
     /// Takes a violation from a checker. Returns whether it is waived or expected.
     pub fn report(&self, violation: Violation) -> bool {
         self.reach(violation.time);
-        self.0.log.borrow_mut().ledger.add(violation)
+        self.0.log.borrow_mut().ledger.add(violation, false)
+    }
+
+    /// Takes a violation that is a known fault of the design, and waives it as `--allow` would.
+    pub fn report_waived(&self, violation: Violation) {
+        self.reach(violation.time);
+        self.0.log.borrow_mut().ledger.add(violation, true);
     }
 
     /// Fails with the first error so far that is neither waived nor expected.
@@ -210,6 +238,8 @@ impl Run {
     }
 
     /// Waives these rules for as long as the result lives. Their hits are still counted.
+    ///
+    /// The test is taken to break them on purpose, so such transfers have no share in the margins.
     pub fn waive(&self, rules: &[Rule]) -> Waiver {
         self.0.log.borrow_mut().ledger.waive(rules);
         Waiver { run: self.clone(), rules: rules.to_vec() }
@@ -217,7 +247,7 @@ impl Run {
 
     /// Waives the rules that match a glob from here on. It fails if none does.
     pub fn allow(&self, glob: &str) -> Result<()> {
-        self.0.log.borrow_mut().ledger.waive(&rules_matching(glob)?);
+        self.0.log.borrow_mut().ledger.allow(&rules_matching(glob)?);
         Ok(())
     }
 
@@ -301,7 +331,8 @@ impl Run {
 
     /// Ends the run with what its test returned.
     fn finish(&self, mut result: Result<()>) -> Outcome {
-        let Log { ledger, transfers, history, operations, reads, mut detail } = self.0.log.take();
+        let Log { ledger, transfers, history, margins, operations, reads, mut detail } =
+            self.0.log.take();
         let is_given = matches!(self.0.setup.operations, Operations::Given(_));
         if is_given && operations.is_none() && result.is_ok() {
             let reason = format!("the test {} takes no list of operations", self.0.test);
@@ -317,10 +348,11 @@ impl Run {
         detail.has_read = reads.as_ref().is_some_and(|reads| !reads.is_empty());
         if recorded.is_none()
             && result.is_ok()
-            && let Some(text) = conditions::ignored(&self.0.setup, reads.as_deref())
+            && let Some(text) = self.0.setup.timing.ignored(self.corner(), reads.as_deref())
         {
             (result, detail.ignored_conditions) = (Err(anyhow!(text)), true);
         }
+        detail.margins = margins.close(&ledger);
         let (violations, counts) = ledger.close();
         let mut record = Record::new(&self.0.test, self.part().name(), self.seed());
         (record.violations, record.counts) = (violations, counts);

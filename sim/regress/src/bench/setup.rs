@@ -5,8 +5,10 @@ use std::sync::Arc;
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 use xspi_files::{Image, ImageSource, Segment};
-use xspi_flash::{Corner, Frequency, Part, Rule, Time};
+use xspi_flash::{Corner, Frequency, GuardBand, Part, Rule, Time};
 use xspi_kernel::WaveOptions;
+
+use super::Timing;
 
 /// Where a random test's operations come from.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -26,8 +28,7 @@ pub struct Setup {
     pub(crate) part: Part,
     pub(crate) seed: u64,
     pub(crate) corner: Option<Corner>,
-    pub(crate) clock: Option<Frequency>,
-    pub(crate) flight: Option<Time>,
+    pub(crate) timing: Timing,
     pub(crate) allowed: Vec<Rule>,
     pub(crate) image: Arc<[Segment]>,
     pub(crate) warnings: Vec<String>,
@@ -43,8 +44,7 @@ impl Setup {
             part,
             seed: 1,
             corner: None,
-            clock: None,
-            flight: None,
+            timing: Timing::default(),
             allowed: Vec::new(),
             image: Arc::new([]),
             warnings: Vec::new(),
@@ -69,13 +69,24 @@ impl Setup {
     /// Fixes the controller's main clock, as `--clock` does.
     #[must_use]
     pub fn clock(self, clock: impl Into<Option<Frequency>>) -> Self {
-        Self { clock: clock.into(), ..self }
+        Self {
+            timing: Timing { clock_hz: clock.into().map(Frequency::as_hz), ..self.timing },
+            ..self
+        }
     }
 
     /// Fixes the board's flight time, as `--flight` does.
     #[must_use]
     pub fn flight(self, flight: impl Into<Option<Time>>) -> Self {
-        Self { flight: flight.into(), ..self }
+        Self { timing: Timing { flight_ps: flight.into().map(Time::as_ps), ..self.timing }, ..self }
+    }
+
+    /// Narrows the valid window of read data, as `--setup-guard` and `--hold-guard` do.
+    #[must_use]
+    pub fn guard_band(self, GuardBand { setup, hold }: GuardBand) -> Self {
+        let [setup_guard_ps, hold_guard_ps] =
+            [setup, hold].map(|it| Some(it.as_ps()).filter(|&ps| ps > 0));
+        Self { timing: Timing { setup_guard_ps, hold_guard_ps, ..self.timing }, ..self }
     }
 
     /// Waives the rules that match a glob, as `--allow` does. It fails if none does.
@@ -117,9 +128,4 @@ pub fn rules_matching(glob: &str) -> Result<Vec<Rule>> {
     rules.retain(|&rule| rule != Rule::Expect);
     ensure!(!rules.is_empty(), "the rule 'expect' cannot be waived");
     Ok(rules)
-}
-
-/// A corner as `--corner` takes it.
-pub fn corner_name(corner: Corner) -> String {
-    format!("{corner:?}").to_lowercase()
 }

@@ -8,8 +8,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use xspi_files::{ImageSource, copy_part, files_of_part};
 
+use crate::args::RunArgs;
 use crate::atomic;
-use crate::cli::RunArgs;
 use crate::results::Options;
 
 /// In a folder of copies, the file that gives for each option the argument that takes its place.

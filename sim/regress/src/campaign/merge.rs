@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::bench::Detail;
-use crate::cli::MergeArgs;
+use crate::args::MergeArgs;
+use crate::outcome::{Detail, Record};
 use crate::report;
 use crate::results::{
-    Artefact, Group, Header, Options, RESULTS, Record, Store, Summary, Totals, read_results,
+    Artefact, Baseline, Group, Header, Options, RESULTS, Store, Summary, Totals, read_results,
 };
 use crate::text::{note, say, shell_word};
 use crate::triage::{LAYOUTS, make_room, put_layout};
@@ -23,6 +23,7 @@ struct Input {
 
 pub(crate) fn merge(args: &MergeArgs) -> Result<bool> {
     let inputs = read_all(args)?;
+    let baseline = args.baseline.as_deref().map(Baseline::read).transpose()?;
     let missing = check_set(&inputs)?;
     let mut header = compare_hashes(&inputs)?.header.clone();
     header.options.shard = None;
@@ -42,6 +43,8 @@ pub(crate) fn merge(args: &MergeArgs) -> Result<bool> {
             inputs[0].folder.display()
         );
         totals.throughput.iter().for_each(|(part, flows)| summary.totals.add_flows(part, flows));
+        summary.totals.margins.extend(totals.margins.rows());
+        summary.totals.unmeasured.extend(totals.unmeasured.iter().cloned());
         summary.totals.wall_s = summary.totals.wall_s.max(totals.wall_s);
         if !totals.complete {
             let reason = totals.stopped.as_deref().unwrap_or("it never ended");
@@ -63,6 +66,7 @@ pub(crate) fn merge(args: &MergeArgs) -> Result<bool> {
     for group in &mut summary.totals.groups {
         inputs.iter().for_each(|input| input.lend_evidence(group, &mut copier));
     }
+    summary.compare(baseline, store.records())?;
     report::save(&args.out, &summary, &mut store)?;
     say(report::console(&args.out, &summary, true));
     copier.written.map(|()| summary.is_green())
@@ -149,9 +153,11 @@ fn difference(a: &Header, b: &Header) -> Result<Option<String>> {
         Ok(facts)
     };
     let (ours, theirs) = (facts(a)?, facts(b)?);
-    let mut facts = ours.as_object().into_iter().flatten();
-    Ok(match facts.find(|(name, value)| theirs[name] != **value) {
-        Some((name, value)) => Some(format!("{name} ({value} and {})", theirs[name])),
+    // An option that was not given may be missing on either side.
+    let mut names =
+        [&ours, &theirs].into_iter().filter_map(|it| it.as_object()).flat_map(|it| it.keys());
+    Ok(match names.find(|name| ours[name] != theirs[name]) {
+        Some(name) => Some(format!("{name} ({} and {})", ours[name], theirs[name])),
         None => (a.tests != b.tests).then(|| "their tests or parts".to_owned()),
     })
 }

@@ -1,28 +1,34 @@
-//! The commands that produce results: `run`, `merge`, and a bench's own single run.
+//! The commands that produce results: `run`, `sweep`, `merge`, and a bench's own single run.
 
+mod capture;
 mod inputs;
 mod merge;
 mod once;
 mod plan;
 mod progress;
+mod sweep;
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::process::ExitCode;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, bail};
+use xspi_flash::Rule;
 
 use inputs::Copies;
 pub(crate) use merge::merge;
 use plan::{Plan, Work};
 use progress::Progress;
+pub(crate) use sweep::sweep;
 
-use crate::bench::{Ending, Outcome, Registry};
-use crate::cli::{RunArgs, Waves};
+use crate::args::{MeasureCapture, RunArgs, Waves};
+use crate::bench::{CORNERS, Registry, Test};
+use crate::outcome::{Ending, Outcome, Record, RunKey};
 use crate::report;
-use crate::results::{Store, Summary};
-use crate::text::{note, say};
+use crate::results::{Baseline, Store, Summary};
+use crate::text::{exit, note, plural, say};
 use crate::triage::{Output, Triage};
-use crate::workers::{Job, Pool, Signals};
+use crate::workers::{Executor, Job, Pool, Signals};
 
 /// How many times longer than a plain run one with waves may take.
 const TRACING_COST: u32 = 10;
@@ -32,47 +38,54 @@ pub(crate) fn run(registry: &Registry, args: &RunArgs) -> Result<ExitCode> {
     let output = Output::new(registry, &args.output)?;
     let plan = match Plan::make(registry, args, &output.folder)? {
         Work::Runs(plan) => *plan,
-        Work::NoFailures { is_complete } => return Ok(crate::exit(Ok(is_complete))),
+        Work::NoFailures { is_complete } => return Ok(exit(Ok(is_complete))),
     };
     plan.header.warnings.iter().for_each(|warning| note(format_args!("warning: {warning}")));
+    let baseline = args.baseline.as_deref().map(Baseline::read).transpose()?;
     if let Some(folder) = &args.copy_inputs {
         return Copies::make(plan.header.options, folder).map(|()| ExitCode::SUCCESS);
     }
     if args.list {
         plan.list();
-        return Ok(crate::exit(Ok(true)));
+        return Ok(exit(Ok(true)));
     }
     let signals = Signals::catch()?;
-    let cores = || std::thread::available_parallelism().map_or(1, usize::from);
-    let width = args.jobs.map_or_else(cores, usize::from);
     let summary = Summary::new(plan.header.clone(), plan.coverage(registry));
     let mut campaign = Campaign {
+        registry,
         args,
         plan: &plan,
         output: &output,
         store: Store::create(&output.folder, &summary)?,
         summary,
-        pool: Pool::new(width, args.run_timeout, signals.clone()),
+        pool: Pool::new(args.jobs, args.run_timeout, signals.clone()),
         started: Instant::now(),
+        probed: BTreeSet::new(),
+        unprobed: BTreeSet::new(),
     };
-    let result = campaign.execute(Progress::new(plan.count(), args.time_limit, width));
+    let progress = Progress::new(plan.count(), args.time_limit, campaign.pool.width());
+    let result = campaign.execute(progress);
     if let Err(error) = &result {
         campaign.summary.stop(format!("{error:#}"));
     }
     plan.gap.iter().for_each(|reason| campaign.summary.stop(reason));
     campaign.close();
-    let investigated = if result.is_ok() { campaign.investigate() } else { Ok(()) };
-    let saved = campaign.report();
+    let investigated = match result {
+        Ok(()) => campaign.investigate().and_then(|()| campaign.measure_capture()),
+        Err(_) => Ok(()),
+    };
+    let saved = campaign.report(baseline);
     if let Some(signal) = signals.caught() {
         if let Err(error) = investigated {
             note(format_args!("warning: {error:#}"));
         }
         return saved.map(|_| ExitCode::from(128 + signal));
     }
-    Ok(crate::exit(result.and(saved).and_then(|is_green| investigated.map(|()| is_green))))
+    Ok(exit(result.and(saved).and_then(|is_green| investigated.map(|()| is_green))))
 }
 
 struct Campaign<'a> {
+    registry: &'a Registry,
     args: &'a RunArgs,
     plan: &'a Plan,
     output: &'a Output<'a>,
@@ -80,6 +93,10 @@ struct Campaign<'a> {
     store: Store,
     pool: Pool,
     started: Instant,
+    /// The runs whose read capture is to be measured.
+    probed: BTreeSet<RunKey>,
+    /// Those that would have been, but have failed in a way that may be the capture's fault.
+    unprobed: BTreeSet<RunKey>,
 }
 
 impl Campaign<'_> {
@@ -111,7 +128,7 @@ impl Campaign<'_> {
     }
 
     fn take(&mut self, outcome: Outcome, progress: &mut Progress) -> Result<()> {
-        let Outcome { mut record, detail } = outcome;
+        let Outcome { mut record, mut detail } = outcome;
         let header = &self.plan.header;
         detail.check_waves()?;
         if let Some(reason) = &detail.unusable {
@@ -123,16 +140,41 @@ impl Campaign<'_> {
             bail!("the test {} covers '{point}', which is not in the test plan", record.key.test);
         }
         record.repro = header.options.settings.repro(&header.program, &record.key);
+        detail.sign(&record);
         if self.output.waves == Waves::Always {
             record.waves = self.output.adopt(&record.key.file_stem(), &record);
         }
         if detail.ending == Ending::Killed {
             self.summary.stop(format!("a worker was killed during {}", record.key));
         }
+        self.choose_for_capture(&record, detail.has_read);
         self.store.append(&record, &detail)?;
         self.summary.add(&record, &detail);
         progress.show(&record);
         Ok(())
+    }
+
+    fn choose_for_capture(&mut self, record: &Record, has_read: bool) {
+        let is_swept = self.is_swept(&record.key);
+        let is_wanted = match self.args.measure_capture {
+            MeasureCapture::None => false,
+            MeasureCapture::Sweep => is_swept,
+            MeasureCapture::All => true,
+        };
+        let key = is_wanted.then(|| record.key.clone());
+        match record.failure() {
+            None if has_read => self.probed.extend(key),
+            Some(failure) if is_swept || failure.rule == Rule::DataMismatch => {
+                self.unprobed.extend(key)
+            }
+            _ => {}
+        }
+    }
+
+    /// Whether a run is the first of a test that `sweep` would take.
+    fn is_swept(&self, key: &RunKey) -> bool {
+        key.seed == self.plan.header.options.seed
+            && self.registry.test(&key.test).is_some_and(Test::is_swept)
     }
 
     /// Ends the runs, and works out the totals.
@@ -161,11 +203,41 @@ impl Campaign<'_> {
         investigated.context("the failures were not all replayed")
     }
 
+    /// Repeats passing runs with guard bands, to find the margins of read capture.
+    fn measure_capture(&mut self) -> Result<()> {
+        let (header, mut jobs) = (&self.plan.header, Vec::new());
+        let failed: BTreeMap<_, _> =
+            self.unprobed.iter().rev().map(|key| (&key.part, key)).collect();
+        let reason = |key: &&RunKey| {
+            format!("read capture on {}, since {} fails with seed {}", key.part, key.test, key.seed)
+        };
+        self.summary.totals.unmeasured.extend(failed.values().map(reason));
+        for key in self.probed.iter().filter(|key| !failed.contains_key(&key.part)).cloned() {
+            let (is_swept, job) = (self.is_swept(&key), self.plan.job(key));
+            if is_swept && job.settings.corner.is_none() {
+                jobs.extend(CORNERS.map(|corner| job.at_corner(corner)));
+            } else {
+                jobs.push(job);
+            }
+        }
+        if jobs.is_empty() || self.summary.totals.stopped.is_some() {
+            return Ok(());
+        }
+        note(format_args!("measuring read capture in {}", plural(jobs.len() as u64, "run")));
+        // The verdict is safe before they begin.
+        let _ = self.store.finish(&self.summary);
+        self.pool.timeout = self.args.run_timeout;
+        let measured =
+            capture::measure(&mut self.pool, &header.program, jobs, &mut self.summary.totals);
+        measured.context("read capture was not measured")
+    }
+
     /// Saves and prints the results, and tells whether they are a pass.
-    fn report(mut self) -> Result<bool> {
+    fn report(mut self, baseline: Option<Baseline>) -> Result<bool> {
         drop(self.pool);
+        let compared = self.summary.compare(baseline, self.store.records());
         let saved = report::save(&self.output.folder, &self.summary, &mut self.store);
         say(report::console(&self.output.folder, &self.summary, saved.is_ok()));
-        saved.map(|()| self.summary.is_green())
+        saved.and(compared).map(|()| self.summary.is_green())
     }
 }

@@ -5,12 +5,11 @@ use std::time::Duration;
 
 use anyhow::Result;
 
-use crate::bench::{Outcome, Registry, Run, Setup, corner_name};
-use crate::cli::{OutputArgs, Waves};
+use crate::args::{OutputArgs, Waves};
+use crate::bench::{Registry, Run, Setup, corner_name};
+use crate::outcome::{Outcome, RunKey};
 use crate::report;
-use crate::results::{
-    Assumed, Coverage, Header, Options, RunKey, Settings, Store, Summary, TestEntry,
-};
+use crate::results::{Assumed, Coverage, Header, Options, Settings, Store, Summary, TestEntry};
 use crate::text::{note, shell_word};
 use crate::triage::{Output, Triage};
 use crate::workers::{Executor, Job};
@@ -92,6 +91,7 @@ impl OutputArgs {
         let settings = Settings {
             set: (!presets.is_empty()).then(|| (part.clone(), presets)).into_iter().collect(),
             corner: setup.corner.map(corner_name),
+            timing: setup.timing,
             allow: setup.allowed.iter().map(ToString::to_string).collect(),
             ..Settings::default()
         };
@@ -109,9 +109,10 @@ impl OutputArgs {
         let always = self.waves == Waves::Always;
         let waves = always.then(|| output.wave_job(&key.file_stem(), None)).transpose()?;
         let mut executor = InProcess { setup: &setup, body: &mut body };
-        let Outcome { mut record, detail } = executor.execute_one(Job { waves, ..job(key) })?;
+        let Outcome { mut record, mut detail } = executor.execute_one(Job { waves, ..job(key) })?;
         detail.check_waves()?;
         record.repro = self.command_line(&registry.program, record.passed());
+        detail.sign(&record);
         if always {
             record.waves = output.adopt(&record.key.file_stem(), &record);
         }

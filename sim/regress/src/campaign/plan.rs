@@ -9,10 +9,11 @@ use xspi_files::{Preset, find_part};
 use xspi_flash::Part;
 
 use super::inputs::{self, Copies};
-use crate::bench::{Operations, Registry, Test, corner_name};
-use crate::cli::RunArgs;
+use crate::args::RunArgs;
+use crate::bench::{Operations, Registry, SWEEP_SUITE, Test, corner_name};
+use crate::outcome::RunKey;
 use crate::results::{
-    Assumed, Coverage, Hashes, Header, Options, RESULTS, Replay, RunKey, Settings, Skip, TestEntry,
+    Assumed, Coverage, Hashes, Header, Options, RESULTS, Replay, Settings, Skip, TestEntry,
     read_results,
 };
 use crate::text::{note, printable, say, try_say};
@@ -55,6 +56,7 @@ impl Plan {
             rerun: args.rerun.is_some(),
             settings: Settings {
                 corner: args.corner.map(corner_name),
+                timing: args.timing.timing(),
                 allow: args.allow.clone(),
                 image: args.image.clone(),
                 replay: args.replay.clone(),
@@ -115,6 +117,10 @@ impl Plan {
             ensure!(applies, "the test {test} no longer applies to {part}");
         }
         Ok(Work::Runs(Box::new(plan)))
+    }
+
+    pub fn parts(&self) -> &[Part] {
+        &self.parts
     }
 
     pub fn coverage(&self, registry: &Registry) -> Coverage {
@@ -196,6 +202,7 @@ fn adopt_failures(options: &mut Options, folder: &Path) -> Result<Earlier> {
     let parts = names(&|key| &key.part);
     options.parts = parts.iter().map(|name| earlier.part_argument(name).to_owned()).collect();
     settings.inherit(earlier.corner, earlier.allow, earlier.image);
+    settings.timing = settings.timing.or(earlier.timing);
     (settings.replay, settings.set) = (earlier.replay, earlier.set);
     Ok(Earlier { failures: keys, gap, inputs: header.inputs })
 }
@@ -216,6 +223,7 @@ fn adopt_replay(options: &mut Options, seed: Option<u64>, replay: Replay) -> Ope
     }
     options.seed = seed.unwrap_or(replay.seed);
     options.settings.inherit(replay.corner, replay.allow, replay.image);
+    options.settings.timing = options.settings.timing.or(replay.timing);
     operations
 }
 
@@ -297,7 +305,9 @@ fn select(
         let by_suite = globs.is_empty() && (test.needs_image || suite.is_some_and(in_suite));
         (is_named || by_suite) && (has_image || !test.needs_image)
     };
-    let is_narrowed = suite == Some("smoke") && options.parts.is_empty() && globs.is_empty();
+    let is_narrowed = matches!(suite, Some("smoke" | SWEEP_SUITE))
+        && options.parts.is_empty()
+        && globs.is_empty();
     let entry = |test: &Test| {
         let takes = |part: &&Part| test.applies_to(part) && (!is_narrowed || (test.in_smoke)(part));
         let parts = parts.iter().filter(takes).map(|part| part.name().to_owned()).collect();

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::results::Record;
+use crate::outcome::Record;
 use crate::text::{note, plural};
 
 /// How many passes, and how many failures, get a line each. After that a log only gets totals.

@@ -1,22 +1,20 @@
 //! The command line.
 
-mod args;
 mod parts;
 mod rules;
 
 use std::process::ExitCode;
 
-use anyhow::Result;
 use clap::{ArgMatches, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-pub use args::OutputArgs;
-pub(crate) use args::{MergeArgs, RunArgs, WaveFormat, Waves};
 use parts::PartsArgs;
 use rules::RulesArgs;
 
+use crate::args::{MergeArgs, RunArgs, SweepArgs};
+use crate::text::exit;
 use crate::{Registry, campaign, workers};
 
-/// The commands that every bench has: `run`, `merge`, `parts` and `rules`.
+/// The commands that every bench has: `run`, `sweep`, `merge`, `parts` and `rules`.
 ///
 /// Flatten it into the subcommands of a larger clap 4 command line, or call [`main`].
 #[derive(Debug)]
@@ -26,6 +24,8 @@ pub struct Command(Kind);
 enum Kind {
     /// Run a suite, or the tests named, on every part they apply to
     Run(Box<RunArgs>),
+    /// Find the fastest clock that passes, over flight times and corners, and draw a shmoo plot
+    Sweep(Box<SweepArgs>),
     /// Join the results of several shards
     Merge(MergeArgs),
     /// List the flash parts, or describe one
@@ -37,12 +37,15 @@ enum Kind {
 impl Command {
     /// Does what the command says, and gives the exit status.
     ///
-    /// `run` starts its workers as this program with the same arguments, so they must lead here
+    /// `run` and `sweep` start their workers as this program with the same arguments, so they must lead here
     /// again, with the same registry.
     pub fn execute(&self, registry: &Registry) -> ExitCode {
         match &self.0 {
-            Kind::Run(_) if workers::is_worker() => exit(workers::serve(registry).map(|()| true)),
+            Kind::Run(_) | Kind::Sweep(_) if workers::is_worker() => {
+                exit(workers::serve(registry).map(|()| true))
+            }
             Kind::Run(args) => campaign::run(registry, args).unwrap_or_else(|e| exit(Err(e))),
+            Kind::Sweep(args) => campaign::sweep(registry, args).unwrap_or_else(|e| exit(Err(e))),
             Kind::Merge(args) => exit(campaign::merge(args)),
             Kind::Parts(args) => exit(args.print().map(|()| true)),
             Kind::Rules(args) => exit(args.print().map(|()| true)),
@@ -71,18 +74,6 @@ impl Subcommand for Command {
 
     fn has_subcommand(name: &str) -> bool {
         Kind::has_subcommand(name)
-    }
-}
-
-/// The exit status for a verdict: 0 if all passed and 1 if not. An error is printed, and gives 2.
-/// So does a line that [`say`](crate::say) could not write.
-pub fn exit(passed: Result<bool>) -> ExitCode {
-    match passed.and_then(|passed| crate::text::check_output().map(|()| passed)) {
-        Ok(passed) => ExitCode::from(u8::from(!passed)),
-        Err(error) => {
-            crate::text::note(format_args!("error: {error:#}"));
-            ExitCode::from(2)
-        }
     }
 }
 

@@ -2,24 +2,28 @@
 
 use std::path::Path;
 
-use super::path_from_here;
-use crate::results::{Count, Group, Summary, Totals};
+use super::{changes, margins, path_from_here};
+use crate::outcome::Count;
+use crate::results::{Group, Summary, Totals};
 use crate::text::{plural, printable};
 
 /// How many groups are printed, and how many failures of each besides its example.
 const GROUPS: usize = 20;
 const OTHERS: usize = 3;
 
-/// Each group of failures, and then the totals.
+/// What has changed, each group of failures, the tightest margins, and then the totals.
 pub(crate) fn console(folder: &Path, summary: &Summary, has_report: bool) -> String {
     let Totals { passed, failed, wall_s, coverage, counts, groups, stopped, .. } = &summary.totals;
-    let mut lines: Vec<_> = groups.iter().take(GROUPS).map(|g| group(folder, g) + "\n").collect();
+    let changes = summary.totals.baseline.iter().map(|it| printable(&changes::console(it)));
+    let failures = groups.iter().take(GROUPS).map(|it| group(folder, it) + "\n");
+    let mut lines: Vec<_> = changes.chain(failures).collect();
     if groups.len() > GROUPS {
         lines.push(format!(
             "The report has {} more.\n",
             plural((groups.len() - GROUPS) as u64, "group")
         ));
     }
+    lines.extend(margins::console(&summary.totals).iter().map(|line| printable(line)));
     let mut tally = |title: &str, of: &dyn Fn(&str, &Count) -> u64| {
         let hits = counts.iter().map(|(rule, count)| (rule, of(rule, count)));
         let hits: Vec<_> = hits.filter(|hit| hit.1 > 0).map(|(r, n)| format!("{r} {n}")).collect();

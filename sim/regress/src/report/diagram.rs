@@ -5,7 +5,7 @@
 use maud::{Markup, html};
 use xspi_flash::{Frequency, Time};
 
-use super::trace::{Instant, Trace};
+use crate::results::{Instant, Trace};
 
 /// In pixels: the names on the left, a usual half period of the clock, and a break.
 const LEFT: f64 = 76.0;

@@ -8,8 +8,10 @@ use maud::{Markup, html};
 use xspi_flash::{Address, Time, Violation};
 
 use super::diagram::diagram;
+use super::page::command;
 use super::path_from;
-use crate::results::{Group, Summary, TransferRow};
+use crate::outcome::TransferRow;
+use crate::results::{Group, Summary};
 use crate::text::{plural, shell_word};
 
 /// How many groups are shown, how many of them start open, and how much of a shrunk list.
@@ -36,10 +38,6 @@ pub(super) fn failures(folder: &Path, summary: &Summary) -> Markup {
             p { "results.json has " (plural((groups.len() - SHOWN) as u64, "more group")) "." }
         }
     }
-}
-
-fn command(text: &str) -> Markup {
-    html! { code.command { (text) } button.copy type="button" { "Copy" } }
 }
 
 /// A link that can only lead to a file, whatever the name holds.

@@ -3,22 +3,20 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
-use maud::{DOCTYPE, Markup, PreEscaped, html};
+use maud::{Markup, html};
 use xspi_flash::Rule;
 
 use super::failures::failures;
-use crate::results::{Cell, Header, PointCoverage, Summary, Totals};
-use crate::text::{plural, printable};
+use super::page::Page;
+use super::{changes, margins, nights};
+use crate::results::{Cell, Header, Night, PointCoverage, Summary, Totals};
+use crate::text::plural;
 
 /// How many holes of one entry in the test plan are named.
 const HOLES_NAMED: usize = 300;
 
 /// Up to this many parts leave room in the matrix for what each test does.
 const FEW_PARTS: usize = 6;
-
-/// Whatever a message holds, the page can load nothing. This also marks the file as ours.
-pub(crate) const POLICY: &str =
-    "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
 pub(super) fn page(folder: &Path, summary: &Summary) -> String {
     let Summary { header, totals, .. } = summary;
@@ -27,45 +25,33 @@ pub(super) fn page(folder: &Path, summary: &Summary) -> String {
         (0, false) => ("Incomplete", "incomplete"),
         _ => ("Failed", "failed"),
     };
+    let has_margins = !totals.margins.rows().is_empty() || !totals.unmeasured.is_empty();
+    let baseline = totals.baseline.as_ref();
+    let series = baseline.map(|it| [&it.nights[..], &[Night::of(header, totals)]].concat());
     let sections = [
+        ("changes", "Changes", baseline.map(|it| changes::section(summary, it))),
         ("failures", "Failures", (!totals.groups.is_empty()).then(|| failures(folder, summary))),
+        ("nights", "Recent nights", series.map(|it| nights::section(&it))),
         ("assumed", "Not judged", (!header.assumed.is_empty()).then(|| assumed(header))),
         ("matrix", "Tests and parts", Some(matrix(summary))),
+        ("margins", "Margins", has_margins.then(|| margins::section(totals))),
         ("plan", "Test plan", (!totals.coverage.points.is_empty()).then(|| plan(summary))),
         ("throughput", "Throughput", (!totals.throughput.is_empty()).then(|| throughput(totals))),
         ("rules", "Rules raised", (!totals.counts.is_empty()).then(|| rules(totals))),
         ("setup", "Set-up", Some(setup(header))),
     ];
-    let sections = sections.into_iter().filter_map(|(id, title, body)| Some((id, title, body?)));
-    let sections: Vec<_> = sections.collect();
-    let page = html! {
-        (DOCTYPE)
-        html lang="en" {
-            head {
-                meta charset="utf-8";
-                meta http-equiv="Content-Security-Policy" content=(POLICY);
-                meta name="viewport" content="width=device-width, initial-scale=1";
-                title { (verdict) ": " (header.program) }
-                style { (PreEscaped(include_str!("report.css"))) }
-            }
-            body {
-                header.(class) {
-                    h1 { span #verdict { (verdict) } " " (header.program) }
-                    p #totals { (figures(totals)) }
-                    @if let Some(reason) = &totals.stopped { p #stopped { "Incomplete: " (reason) } }
-                    @for warning in &header.warnings { p.warning { "Warning: " (warning) } }
-                    @for note in &header.notes { p { "Note: " (note) } }
-                    nav { @for (id, title, _) in &sections { a href={ "#" (id) } { (title) } } }
-                }
-                main { @for (id, title, body) in &sections { section id=(id) { h2 { (title) } (body) } } }
-                script { (PreEscaped(include_str!("report.js"))) }
-            }
-        }
+    let sections =
+        sections.into_iter().filter_map(|(id, title, body)| Some((id.into(), title.into(), body?)));
+    let lead = html! {
+        p #totals { (figures(totals)) }
+        @if let Some(reason) = &totals.stopped { p #stopped { "Incomplete: " (reason) } }
+        @for warning in &header.warnings { p.warning { "Warning: " (warning) } }
+        @for note in &header.notes { p { "Note: " (note) } }
     };
-    printable(&page.into_string())
+    Page { verdict, class, program: &header.program, lead, sections: sections.collect() }.render()
 }
 
-fn assumed(header: &Header) -> Markup {
+pub(super) fn assumed(header: &Header) -> Markup {
     html! {
         @for part in &header.assumed {
             h3 { (part.part) " " span.quiet { "(" (part.basis) ")" } }
@@ -192,7 +178,7 @@ fn rules(totals: &Totals) -> Markup {
     }
 }
 
-fn setup(header: &Header) -> Markup {
+pub(super) fn setup(header: &Header) -> Markup {
     let (options, settings) = (&header.options, &header.options.settings);
     let seeds = match options.seeds {
         Some(count) => format!("{count}, from {}", options.seed),
@@ -209,6 +195,7 @@ fn setup(header: &Header) -> Markup {
         ("Time limit", options.time_limit_s.map(|seconds| format!("{seconds} s"))),
         ("Shard", options.shard.map(|shard| shard.to_string())),
         ("Corner", settings.corner.clone()),
+        ("Timing", Some(settings.timing.options().trim().to_owned())),
         ("Presets", Some(presets.join("; "))),
         ("Waived", Some(settings.allow.join(", "))),
         ("Image", Some(settings.image.join(", "))),

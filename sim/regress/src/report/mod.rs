@@ -1,20 +1,23 @@
 //! What people and CI systems read: the console, `junit.xml` and `report.html`.
 
+mod changes;
 mod console;
 mod diagram;
 mod failures;
 mod html;
 mod junit;
-mod trace;
+mod margins;
+mod nights;
+mod page;
+mod shmoo;
 
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
 pub(crate) use console::console;
-pub(crate) use html::POLICY;
-pub(crate) use junit::is_junit_of;
-pub(crate) use trace::Trace;
+pub use margins::margin_table;
+pub(crate) use shmoo::{shmoo_console, shmoo_page};
 
 use crate::atomic;
 use crate::results::{Store, Summary};

@@ -1,4 +1,4 @@
-//! What each run adds to coverage and throughput, for results that never got their totals.
+//! What each run adds to coverage, throughput and margins, for results that never got their totals.
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::coverage::bin_name;
 use super::{Coverage, PointCoverage, Totals};
-use crate::bench::Flow;
+use crate::outcome::{Flow, MarginRow};
 
 /// What one passing run has earned.
 #[derive(Serialize, Deserialize)]
@@ -25,6 +25,9 @@ pub(super) struct Credited<R> {
     pub record: R,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub credit: Option<Credit>,
+    /// The margins in which it has come closer than any run before it.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub closest: Vec<MarginRow>,
 }
 
 /// The places of a plan's bins, and which of them have been hit.
@@ -73,7 +76,7 @@ impl BinNumbers {
 pub(super) struct Credits {
     /// By the bin's place.
     hits: BTreeMap<usize, u64>,
-    /// Only its throughput is used.
+    /// Only its throughput and margins are used.
     totals: Totals,
 }
 
@@ -83,7 +86,11 @@ impl Credits {
         self.totals.add_flows(part, &credit.throughput);
     }
 
-    /// Gives `totals` the coverage of this plan, and the throughput.
+    pub fn add_margins(&mut self, rows: &[MarginRow]) {
+        self.totals.margins.extend(rows);
+    }
+
+    /// Gives `totals` the coverage of this plan, the throughput and the margins.
     pub fn settle(mut self, mut plan: Vec<PointCoverage>, totals: &mut Totals) -> Result<()> {
         let counts = plan.iter_mut().flat_map(|point| point.bins.values_mut());
         for (place, hits) in counts.enumerate() {
@@ -91,6 +98,7 @@ impl Credits {
         }
         ensure!(self.hits.is_empty(), "a run hits a bin that its test plan lacks");
         (totals.coverage, totals.throughput) = (Coverage::of(plan), self.totals.throughput);
+        totals.margins = self.totals.margins;
         Ok(())
     }
 }

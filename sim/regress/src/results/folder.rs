@@ -5,14 +5,18 @@ use std::io::{self, ErrorKind, Read};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 use rustix::fs::{FlockOperation, flock};
 use rustix::io::Errno;
 
 use super::{Replay, read_results};
-use crate::text::note;
+use crate::text::{escape_xml, note};
 
 const LOCK: &str = ".xspi-lock";
+
+/// Whatever a message holds, an HTML page can load nothing. This also marks the file as ours.
+pub(crate) const POLICY: &str =
+    "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'";
 
 /// The sole right to write to a folder. It ends with the process, however that ends.
 pub(super) struct Lock {
@@ -21,8 +25,17 @@ pub(super) struct Lock {
 }
 
 impl Lock {
-    /// Makes the folder if need be. Gives `None` if another process has the lock.
-    pub fn take(folder: &Path) -> io::Result<Option<Self>> {
+    /// Takes the lock in order to write `file`, and makes the folder if need be.
+    pub fn claim(folder: &Path, file: &str) -> Result<Self> {
+        let unwritable = || format!("cannot write {}", folder.join(file).display());
+        Self::take(folder).with_context(unwritable)?.with_context(|| {
+            let folder = folder.display();
+            format!("another run is writing to {folder}; wait for it, or give another --out")
+        })
+    }
+
+    /// Gives `None` if another process has the lock.
+    fn take(folder: &Path) -> io::Result<Option<Self>> {
         fs::create_dir_all(folder)?;
         let path = folder.join(LOCK);
         loop {
@@ -97,18 +110,26 @@ impl Artefact<'_> {
                 text.starts_with("{\"format\":") && text.contains("\"rtl_hash\":")
                     || read_results(path, |_| Ok(())).is_ok()
             }
-            Self::Report => text.contains(crate::report::POLICY),
-            Self::JUnit(programs) => {
-                programs.iter().any(|it| crate::report::is_junit_of(it, &text))
-            }
+            Self::Report => text.contains(POLICY),
+            Self::JUnit(programs) => programs.iter().any(|it| is_junit_of(it, &text)),
             // An FST file gets the name of its writer, at byte 74, only when it is closed.
             Self::Waves => {
                 text.contains("xspi-kernel ") || start[0] == 0 && start.get(74) == Some(&0)
             }
-            Self::Layout => crate::triage::is_generated_layout(&text),
+            Self::Layout => is_generated_layout(&text),
             Self::Replay => Replay::load(path).is_ok(),
         }
     }
+}
+
+/// Whether a file that starts so is one that this program has written.
+fn is_junit_of(program: &str, start: &str) -> bool {
+    start.contains(&format!("?>\n<testsuites name=\"{}\" tests=\"", escape_xml(program)))
+}
+
+/// Whether a viewer's layout that starts so was made here. GTKWave saves a layout with its true path.
+fn is_generated_layout(start: &str) -> bool {
+    start.starts_with("[dumpfile] \"/waves/") || start.starts_with("divider_add Flash_pins\n")
 }
 
 fn start_of(path: &Path) -> io::Result<Vec<u8>> {

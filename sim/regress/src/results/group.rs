@@ -5,9 +5,8 @@ use std::collections::BTreeSet;
 use serde::{Deserialize, Serialize};
 use xspi_flash::Violation;
 
-use super::{Record, RunKey, TransferRow};
-use crate::bench::{Detail, Ending};
-use crate::report::Trace;
+use super::Trace;
+use crate::outcome::{Detail, Ending, Record, RunKey, TransferRow};
 
 /// How many failures of a group are named. The rest are counted, and are all in `runs`.
 const MEMBERS_NAMED: usize = 20;

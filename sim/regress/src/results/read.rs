@@ -12,7 +12,8 @@ use serde_json::{Map, Value};
 
 use super::credit::{Credited, Credits};
 use super::header::FORMAT;
-use super::{Header, Record, Totals};
+use super::{Header, Totals};
+use crate::outcome::Record;
 
 /// Reads a `results.json`, handing its runs over one at a time.
 pub(crate) fn read_results(
@@ -20,7 +21,8 @@ pub(crate) fn read_results(
     mut each: impl FnMut(Record) -> Result<()>,
 ) -> Result<(Header, Totals)> {
     let (mut refusal, mut credits) = (None, Credits::default());
-    let mut take = |Credited::<Record> { record, credit }| {
+    let mut take = |Credited::<Record> { record, credit, closest }| {
+        credits.add_margins(&closest);
         credit.iter().for_each(|credit| credits.add(&record.key.part, credit));
         let result = if record.is_consistent() {
             each(record)

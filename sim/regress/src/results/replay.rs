@@ -6,12 +6,14 @@ use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
-use super::{Artefact, RunKey, Settings};
+use super::{Artefact, Settings};
 use crate::atomic;
+use crate::bench::Timing;
+use crate::outcome::RunKey;
 
 /// Unknown members are refused, as slips of the hand, so a new one needs a new version. Format 2
-/// adds `set`, and a file without that is still written as format 1.
-const FORMAT: u64 = 2;
+/// adds `set` and format 3 `timing`. A file is written in the earliest format that holds it.
+const FORMAT: u64 = 3;
 
 /// The size of the largest file, in bytes.
 const LARGEST: u64 = 64 << 20;
@@ -32,6 +34,8 @@ pub(crate) struct Replay {
     pub image: Vec<String>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub set: Vec<String>,
+    #[serde(default, skip_serializing_if = "Timing::is_open")]
+    pub timing: Timing,
     operations: Vec<Box<RawValue>>,
 }
 
@@ -59,7 +63,8 @@ impl Replay {
         let raw = list.iter().map(|json| RawValue::from_string(json.clone()));
         let set = settings.presets(&key.part).to_vec();
         let replay = Self {
-            format: if set.is_empty() { 1 } else { FORMAT },
+            format: if settings.timing.is_open() { 1 + u64::from(!set.is_empty()) } else { FORMAT },
+            timing: settings.timing,
             set,
             test: key.test.clone(),
             part: settings.part_argument(&key.part).to_owned(),

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use xspi_files::{Preset, parse_corner};
 use xspi_flash::Part;
 
-use super::RunKey;
-use crate::bench::Setup;
+use crate::bench::{Setup, Timing};
+use crate::outcome::RunKey;
 use crate::text::shell_word;
 
 /// The options, besides test, part and seed, that decide how a run goes.
@@ -16,6 +16,8 @@ use crate::text::shell_word;
 #[serde(default)]
 pub(crate) struct Settings {
     pub corner: Option<String>,
+    #[serde(skip_serializing_if = "Timing::is_open")]
+    pub timing: Timing,
     pub allow: Vec<String>,
     pub image: Vec<String>,
     pub replay: Option<String>,
@@ -52,9 +54,15 @@ impl Settings {
         let presets = Preset::parse_list(&self.presets(part.name()).join(","))?;
         let part = Preset::apply_all(&presets, part)?;
         let sources: Result<Vec<_>, _> = self.image.iter().map(|image| image.parse()).collect();
-        let corner = self.corner.as_deref().map(parse_corner).transpose()?;
-        let setup = Setup::new(part).corner(corner).read_images(&sources?)?;
+        let setup = self.condition(Setup::new(part))?.read_images(&sources?)?;
         self.allow.iter().try_fold(setup, |setup, glob| setup.allow(glob))
+    }
+
+    /// Gives a set-up the corner and the timing, which may differ from one job to the next.
+    pub fn condition(&self, setup: Setup) -> Result<Setup> {
+        let corner = self.corner.as_deref().map(parse_corner).transpose()?;
+        self.timing.check()?;
+        Ok(Setup { corner, timing: self.timing, ..setup })
     }
 
     /// The command that repeats one run.
@@ -74,6 +82,6 @@ impl Settings {
                 command += &format!(" --{option}{joint}{}", shell_word(value));
             }
         }
-        command
+        command + &self.timing.options()
     }
 }

@@ -18,9 +18,9 @@ use serde::Serialize;
 
 use super::credit::{BinNumbers, Credit, Credited};
 use super::folder::{Artefact, Lock, program_of};
-use super::{Header, Options, Record, RunKey, Summary, read_results};
+use super::{Header, Options, Summary, read_results};
 use crate::atomic;
-use crate::bench::Detail;
+use crate::outcome::{Detail, MarginTable, Record, RunKey};
 
 pub(crate) const RESULTS: &str = "results.json";
 const PREVIOUS_RESULTS: &str = "results.previous.json";
@@ -83,6 +83,7 @@ pub(crate) struct Store {
     end: u64,
     closing: String,
     bins: BinNumbers,
+    margins: MarginTable,
     pairs: HashMap<(String, String), u32>,
     entries: Vec<Entry>,
     /// The waves that were recorded after their run was stored.
@@ -96,10 +97,7 @@ impl Store {
     pub fn create(folder: &Path, summary: &Summary) -> Result<Self> {
         let path = folder.join(RESULTS);
         let unwritable = || format!("cannot write {}", path.display());
-        let lock = Lock::take(folder).with_context(unwritable)?.with_context(|| {
-            let folder = folder.display();
-            format!("another run is writing to {folder}; wait for it, or give another --out")
-        })?;
+        let lock = Lock::claim(folder, RESULTS)?;
         check_folder(folder, &summary.header)?;
         let (coverage, header) = (&summary.totals.coverage, members(&summary.header)?);
         let bins = BinNumbers::of(coverage);
@@ -127,6 +125,7 @@ impl Store {
             end: opening.len() as u64,
             closing,
             bins,
+            margins: MarginTable::default(),
             pairs: pairs.zip(0..).collect(),
             entries: Vec::new(),
             late_waves: BTreeMap::new(),
@@ -148,7 +147,8 @@ impl Store {
             bins: self.bins.take(&record.key.part, &detail.bins),
             throughput: detail.flows.clone(),
         });
-        let json = serde_json::to_string(&Credited { record, credit })?;
+        let closest = detail.margins.iter().filter(|row| self.margins.add(row)).cloned().collect();
+        let json = serde_json::to_string(&Credited { record, credit, closest })?;
         let closing = Self::closing(&self.bins);
         let text = [lead, &json, &closing].concat();
         if let Err(error) = self.file.write_all_at(text.as_bytes(), self.end) {

@@ -3,10 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
+use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
-use super::{Count, Coverage, Group, Header, Record, RunKey, cause_of};
-use crate::bench::{Detail, Flow};
+use super::{Baseline, Changes, Coverage, Group, Header, cause_of};
+use crate::outcome::{Count, Detail, Flow, MarginTable, Record, RunKey};
 
 /// What is known after the last run. Results that were cut short hold only some of it.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -25,11 +26,18 @@ pub(crate) struct Totals {
     /// By part and mode.
     #[serde(default)]
     pub throughput: BTreeMap<String, BTreeMap<String, Flow>>,
+    #[serde(default)]
+    pub margins: MarginTable,
+    /// The margins that were to be measured and could not be, each with the reason.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unmeasured: Vec<String>,
     /// By rule.
     #[serde(default)]
     pub counts: BTreeMap<String, Count>,
     #[serde(default)]
     pub groups: Vec<Group>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub baseline: Option<Changes>,
 }
 
 impl Totals {
@@ -71,6 +79,7 @@ impl Summary {
         for (rule, count) in &record.counts {
             totals.counts.entry(rule.clone()).or_default().absorb(count);
         }
+        totals.margins.extend(&detail.margins);
         let cell = self.matrix.entry((test.clone(), part.clone())).or_default();
         let Some(failure) = record.failure() else {
             cell.passed += 1;
@@ -101,6 +110,17 @@ impl Summary {
         self.totals.groups.sort_by_cached_key(|group| (Reverse(group.count), group.cause.clone()));
         let causes = self.totals.groups.iter().map(|group| group.cause.clone());
         self.causes = causes.zip(0..).collect();
+    }
+
+    /// Notes what has changed since a baseline, if there is one. `records` are the runs.
+    pub fn compare(
+        &mut self,
+        baseline: Option<Baseline>,
+        records: impl Iterator<Item = Result<Record>>,
+    ) -> Result<()> {
+        let changes = baseline.map(|it| it.compare(&self.header, &self.totals, records));
+        self.totals.baseline = changes.transpose()?;
+        Ok(())
     }
 
     /// The place of a cause among the groups.

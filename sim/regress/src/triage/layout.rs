@@ -8,7 +8,8 @@ use wellen::{Hierarchy, LoadOptions};
 use wildmatch::WildMatch;
 use xspi_flash::{Time, Violation};
 
-use crate::results::{Artefact, Record};
+use crate::outcome::Record;
+use crate::results::Artefact;
 use crate::text::note;
 
 /// The extensions of the files that go beside a wave file.
@@ -56,11 +57,6 @@ pub(crate) fn put(path: &Path, layout: &[u8]) -> Result<()> {
     }
     note(format_args!("warning: {} is not as it was generated, and is kept", path.display()));
     Ok(())
-}
-
-/// Whether a file that starts so was made here. GTKWave saves a layout with its true path.
-pub(crate) fn is_generated(start: &str) -> bool {
-    start.starts_with("[dumpfile] \"/waves/") || start.starts_with("divider_add Flash_pins\n")
 }
 
 fn signals(hierarchy: &Hierarchy) -> Vec<Signal> {

@@ -8,13 +8,14 @@ use std::time::{Duration, Instant};
 
 use anyhow::Result;
 
-pub(crate) use layout::{LAYOUTS, is_generated as is_generated_layout, put as put_layout};
+pub(crate) use layout::{LAYOUTS, put as put_layout};
 pub(crate) use output::{Output, make_room};
 
-use crate::bench::{Ending, Operations, Outcome};
-use crate::cli::Waves;
-use crate::report::{self, Trace};
-use crate::results::{Group, Record, Replay, RunKey, Shrunk, Store, Summary, cause_of};
+use crate::args::Waves;
+use crate::bench::Operations;
+use crate::outcome::{Ending, Outcome, Record, RunKey};
+use crate::report;
+use crate::results::{Group, Replay, Shrunk, Store, Summary, Trace, cause_of};
 use crate::text::{note, plural, shell_word};
 use crate::workers::{Executor, Job, WaveJob};
 

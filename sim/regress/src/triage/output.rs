@@ -7,11 +7,12 @@ use anyhow::{Context, Result, ensure};
 use xspi_flash::{Time, Violation};
 
 use super::layout;
+use crate::args::{OutputArgs, WaveFormat, Waves};
 use crate::atomic;
 use crate::bench::Registry;
-use crate::cli::{OutputArgs, WaveFormat, Waves};
+use crate::outcome::Record;
 use crate::report::path_from;
-use crate::results::{Artefact, Record};
+use crate::results::Artefact;
 use crate::text::note;
 use crate::workers::WaveJob;
 

@@ -9,7 +9,8 @@ use anyhow::{Context, Result};
 use xspi_files::find_part;
 
 use super::{Job, MARK, PARENT_VARIABLE, Reply};
-use crate::bench::{Outcome, Registry, Setup};
+use crate::bench::{Registry, Setup};
+use crate::outcome::Outcome;
 
 pub(crate) fn is_worker() -> bool {
     std::env::var(PARENT_VARIABLE).is_ok_and(|parent| parent == parent_id().to_string())
@@ -35,7 +36,7 @@ pub(crate) fn serve(registry: &Registry) -> Result<()> {
     Ok(())
 }
 
-/// `setups` keeps each part with its images, as the settings are the same for all of a worker's jobs.
+/// `setups` keeps each part with its images, as those are the same for all of a worker's jobs.
 fn execute(registry: &Registry, setups: &mut HashMap<String, Setup>, job: &Job) -> Result<Outcome> {
     let Job { key, settings, .. } = job;
     let test = registry.test(&key.test).with_context(|| format!("no test '{}'", key.test))?;
@@ -45,7 +46,7 @@ fn execute(registry: &Registry, setups: &mut HashMap<String, Setup>, job: &Job) 
         job.inputs.verify()?;
         setups.insert(key.part.clone(), setup?);
     }
-    Ok(test.execute(job.apply(setups[&key.part].clone())))
+    Ok(test.execute(job.apply(settings.condition(setups[&key.part].clone())?)))
 }
 
 fn send(reply: &Reply) -> Result<()> {

@@ -5,11 +5,12 @@ use std::time::Duration;
 
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
-use xspi_flash::Time;
+use xspi_flash::{Corner, Time};
 use xspi_kernel::{WaveFormat, WaveOptions};
 
-use crate::bench::{Operations, Outcome, Setup};
-use crate::results::{Hashes, RunKey, Settings};
+use crate::bench::{Operations, Setup, corner_name};
+use crate::outcome::{Outcome, RunKey};
+use crate::results::{Hashes, Settings};
 
 /// [`WaveOptions`] in a form that crosses a pipe.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -38,6 +39,12 @@ impl Job {
     pub fn new(key: RunKey, settings: Settings, operations: Operations) -> Self {
         let inputs = Hashes::default();
         Self { key, settings, inputs, operations, waves: None, is_replay: false, timeout: None }
+    }
+
+    pub fn at_corner(&self, corner: Corner) -> Self {
+        let mut job = self.clone();
+        job.settings.corner = Some(corner_name(corner));
+        job
     }
 
     /// Completes the set-up that the job's settings gave.

@@ -15,8 +15,7 @@ pub(crate) use job::{Executor, Job, WaveJob};
 pub(crate) use pool::Pool;
 pub(crate) use signals::Signals;
 
-use crate::bench::Detail;
-use crate::results::Record;
+use crate::outcome::{Detail, Record};
 
 /// Holds the parent's process ID, so that a program which a test starts is not taken for a worker.
 const PARENT_VARIABLE: &str = "XSPI_REGRESS_PARENT";

@@ -11,8 +11,7 @@ use xspi_flash::{Rule, Time, Violation};
 use super::process::{Message, Process};
 use super::signals::{Signals, name_of};
 use super::{Executor, Job, Reply};
-use crate::bench::{Detail, Ending, Outcome};
-use crate::results::{Record, RunKey};
+use crate::outcome::{Detail, Ending, Outcome, Record, RunKey};
 
 /// How often signals and time limits are looked at.
 const TICK: Duration = Duration::from_millis(50);
@@ -39,8 +38,10 @@ pub(crate) struct Pool {
 }
 
 impl Pool {
-    /// Workers start when there is work for them.
-    pub fn new(width: usize, timeout: Duration, signals: Signals) -> Self {
+    /// Workers start when there is work for them. Without a `width` there is one for each core.
+    pub fn new(width: Option<u16>, timeout: Duration, signals: Signals) -> Self {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        let width = width.map_or_else(cores, usize::from);
         let (idle, busy, channel) = (Vec::new(), Vec::new(), mpsc::channel());
         Self { width, timeout, signals, idle, busy, started: 0, channel, last_tick: Instant::now() }
     }

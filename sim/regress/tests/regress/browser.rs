@@ -6,6 +6,10 @@ use crate::support::{Folder, Ran, find_program};
 
 /// Opens the report with a script after it, and gives what that returns. `None` without Chromium.
 fn inspect(folder: &Folder, script: &str) -> Option<Value> {
+    inspect_page(folder, "out/report.html", script)
+}
+
+fn inspect_page(folder: &Folder, page: &str, script: &str) -> Option<Value> {
     use std::os::unix::fs::MetadataExt;
     let chromium = find_program("chromium")?;
     let probe = format!(
@@ -18,7 +22,7 @@ fn inspect(folder: &Folder, script: &str) -> Option<Value> {
         }});
         </script>"
     );
-    folder.write("out/probe.html", folder.read("out/report.html") + &probe);
+    folder.write("out/probe.html", folder.read(page) + &probe);
     let mut command = folder.program(
         chromium,
         "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
@@ -90,4 +94,20 @@ fn ten_thousand_runs_make_a_small_page_and_markup_in_them_stays_text() {
         "cause": "<script>document.title='taken'</script><img src=x>",
     });
     assert_eq!(found, expected);
+}
+
+#[test]
+fn a_click_on_a_failing_point_of_a_sweep_shows_its_command() {
+    let folder = Folder::new();
+    folder.toy("sweep --clock 100,101MHz --flight 0").exits(0);
+    let script = "
+        const shown = () => all('.failure .command').filter(it => it.offsetHeight).map(it => it.textContent);
+        const before = shown();
+        all('.point a')[2].click();
+        await settle();
+        return { cells: texts('.point'), before, after: shown() };";
+    let Some(found) = inspect_page(&folder, "out/sweep.html", script) else { return };
+    let command =
+        "toy-bench run reads --part MX25L12845G --seed 1 --corner max --clock 101MHz --flight 0ps";
+    assert_eq!(found, json!({"cells": ["···", "AAA"], "before": [], "after": [command]}));
 }

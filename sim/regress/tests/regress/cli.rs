@@ -57,7 +57,7 @@ fn unusable_arguments_are_refused_before_anything_is_written() {
         ("run pins --part XT25F16F", "no test that applies to XT25F16F"),
         ("run image", "needs --image"),
         ("run --image gone.bin", "gone.bin"),
-        ("run --suite weekly", "the suites are nightly, smoke"),
+        ("run --suite weekly", "the suites are nightly, smoke, sweep"),
         ("run --part W25Z128", "unknown part 'W25Z128'"),
         ("run --allow cs_high", "matches no rule"),
         ("run --allow expect", "cannot be waived"),

@@ -110,3 +110,14 @@ fn operations_of_format_2_replay_with_their_presets() {
     folder.write("list.json", include_str!("samples/replay-2.json"));
     folder.toy("run --replay list.json").exits(1).prints("the door jams").prints("--set 'QE=1'");
 }
+
+#[test]
+fn operations_of_format_3_keep_their_clock_and_flight_time() {
+    let folder = Folder::new();
+    folder.toy("run random --clock 83333333Hz --flight 1.5ns").exits(1);
+    let sample = include_str!("samples/replay-3.json");
+    let saved = folder.read("out/replays/random-MX25L12845G-1-shrunk.json");
+    assert_eq!(saved, sample);
+    folder.write("list.json", sample);
+    folder.toy("run --replay list.json").exits(1).prints("--clock 83333333Hz --flight 1.5ns");
+}

@@ -57,8 +57,8 @@ fn a_list_of_operations_that_does_not_suit_is_refused() {
     folder.write("list.json", sample.replace("Close", "Slam"));
     folder.toy("run --replay list.json").refuses("list.json: operation 2: unknown variant `Slam`");
     folder.toy("run passes --replay list.json").refuses("takes no list of operations");
-    folder.write("list.json", sample.replace("\"format\": 1", "\"format\": 3"));
-    folder.toy("run --replay list.json").refuses("its format is 3");
+    folder.write("list.json", sample.replace("\"format\": 1", "\"format\": 4"));
+    folder.toy("run --replay list.json").refuses("its format is 4");
     std::fs::File::create(folder.path("list.json")).unwrap().set_len((64 << 20) + 1).unwrap();
     folder.toy("run --replay list.json").refuses("larger than the limit of 64 MiB");
 }

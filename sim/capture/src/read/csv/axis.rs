@@ -7,7 +7,8 @@ use super::layout::Layout;
 use super::rows::Row;
 use super::times::{ONE, Times, number, unit_named, unit_of};
 use super::values::level;
-use crate::read::{Given, Stop, Tick, Timebase};
+use crate::read::{Given, Tick, Timebase};
+use crate::stop::Stop;
 
 /// The first words of the usual names of a column of times, and of one that counts samples.
 const TIMES: [&str; 8] = ["time", "timestamp", "t", "zeit", "temps", "tiempo", "tempo", "tijd"];

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::io::{self, BufRead, BufReader, Read};
 
-use crate::read::Stop;
+use crate::stop::Stop;
 
 pub(super) const LONGEST_LINE: usize = 1 << 20;
 

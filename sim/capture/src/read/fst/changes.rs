@@ -9,7 +9,7 @@ use std::ops::Range;
 use super::unpack::{self, Bytes, damaged};
 use super::{Block, CHANGES_ALIASED_2, Fst, read_range};
 use crate::lines::Lines;
-use crate::read::Stop;
+use crate::stop::Stop;
 
 /// The most bytes that a few numbers in a row can take.
 const NUMBERS: u64 = 64;

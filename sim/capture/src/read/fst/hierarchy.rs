@@ -1,8 +1,8 @@
 //! The declarations of an FST file.
 
 use super::unpack::{Bytes, damaged};
-use crate::read::Stop;
 use crate::signals::Signals;
+use crate::stop::Stop;
 
 const BEGIN_ATTRIBUTE: u8 = 252;
 const END_ATTRIBUTE: u8 = 253;

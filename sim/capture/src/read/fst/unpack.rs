@@ -4,7 +4,7 @@ use std::io::Read;
 
 use flate2::read::ZlibDecoder;
 
-use crate::read::Stop;
+use crate::stop::Stop;
 
 /// The most that the declarations, a table of times, or one signal's changes in a block may take.
 pub(super) const LARGEST_PIECE: u64 = 256 << 20;

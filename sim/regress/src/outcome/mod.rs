@@ -1,12 +1,22 @@
 //! What one run produced.
 
+mod event;
+mod hit;
+mod margin;
+mod record;
+
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use xspi_flash::{Rule, Time, Violation};
 
-use crate::results::{Record, TransferRow};
+pub(crate) use event::TransferRow;
+pub use event::{json_line, json_line_with};
+pub(crate) use hit::{Count, Hit, Standing};
+pub use margin::margin_json_line;
+pub(crate) use margin::{CAPTURE, MarginRow, MarginTable, signed_time, tightest_first};
+pub(crate) use record::{Record, RunKey};
 
 /// Bytes moved in one mode.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -41,6 +51,9 @@ pub(crate) struct Detail {
     /// The bins hit, by entry of the test plan.
     pub bins: BTreeMap<String, BTreeSet<String>>,
     pub flows: BTreeMap<String, Flow>,
+    pub margins: Vec<MarginRow>,
+    /// The widest hold guard that would have had its full effect, in a run that has one.
+    pub hold_guard_reach_ps: Option<u64>,
     pub last_transfers: Vec<TransferRow>,
     /// The generated operations, when they were to be listed.
     pub operations: Vec<String>,
@@ -58,6 +71,13 @@ pub(crate) struct Detail {
 }
 
 impl Detail {
+    /// Names the run in its margins.
+    pub fn sign(&mut self, record: &Record) {
+        for row in &mut self.margins {
+            (row.run, row.repro) = (Some(record.key.clone()), record.repro.clone());
+        }
+    }
+
     /// Fails if the waves could not be written. The run's verdict then means nothing.
     pub fn check_waves(&self) -> anyhow::Result<()> {
         self.lost_waves.clone().map_or(Ok(()), |reason| Err(anyhow::Error::msg(reason)))
@@ -120,6 +140,11 @@ impl Outcome {
     /// The path of the run's wave file, if it has left one.
     pub fn waves(&self) -> Option<&str> {
         self.record.waves.as_deref()
+    }
+
+    /// The least slack of the limit with this symbol, in picoseconds, if the run has measured it.
+    pub fn slack_ps(&self, symbol: &str) -> Option<i64> {
+        self.detail.margins.iter().filter(|row| row.symbol == symbol).map(|row| row.slack_ps).min()
     }
 
     /// Whether the run hit this bin.

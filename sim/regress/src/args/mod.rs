@@ -1,17 +1,22 @@
-//! The options of `run` and `merge`.
+//! The options of `run`, `merge` and `sweep`.
+
+mod sweep;
 
 use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use clap::{Args, ValueEnum, value_parser};
-use xspi_files::{Preset, parse_corner, parse_time};
-use xspi_flash::{Corner, Time};
+use xspi_files::{Preset, parse_corner, parse_frequency, parse_time};
+use xspi_flash::{Corner, Frequency, Time};
 
+pub(crate) use sweep::{Axis, SweepArgs};
+
+use crate::bench::Timing;
 use crate::results::Shard;
 
 /// The options of `run`.
-#[derive(Debug, Args)]
+#[derive(Debug, Default, Args)]
 pub(crate) struct RunArgs {
     /// Tests to run: globs on the whole name, over all suites
     #[arg(value_name = "FILTER")]
@@ -55,6 +60,8 @@ pub(crate) struct RunArgs {
     /// Output delays and busy times: min, typ or max [default: each test chooses]
     #[arg(long, value_parser = parse_corner, help_heading = "Simulation")]
     pub(crate) corner: Option<Corner>,
+    #[command(flatten)]
+    pub(crate) timing: TimingArgs,
     /// Start the part with a register field set, as in QE=1 (repeatable)
     #[arg(long, value_name = "FIELD=VALUE", help_heading = "Simulation")]
     pub(crate) set: Vec<Preset>,
@@ -77,6 +84,9 @@ pub(crate) struct RunArgs {
     #[arg(help_heading = "Workers")]
     pub(crate) run_timeout: Duration,
 
+    /// Compare with the results in DIR, and lead with what has changed
+    #[arg(long, value_name = "DIR", help_heading = "Output")]
+    pub(crate) baseline: Option<PathBuf>,
     /// Record waves of at most this many failures; 0 leaves out timing diagrams too
     #[arg(long, value_name = "N", default_value_t = 10, help_heading = "Output")]
     pub(crate) max_waves: usize,
@@ -84,8 +94,48 @@ pub(crate) struct RunArgs {
     #[arg(long, value_name = "TIME", default_value = "1m", value_parser = parse_duration)]
     #[arg(help_heading = "Output")]
     pub(crate) shrink_time: Duration,
+    /// Which passing runs are repeated to measure read capture: those of the sweep suite, all or none
+    #[arg(long, value_enum, value_name = "RUNS", default_value_t, ignore_case = true)]
+    #[arg(help_heading = "Output")]
+    pub(crate) measure_capture: MeasureCapture,
     #[command(flatten)]
     pub(crate) output: OutputArgs,
+}
+
+/// The options that fix a run's timing.
+#[derive(Debug, Default, Args)]
+pub(crate) struct TimingArgs {
+    /// The controller's main clock, as in 100MHz [default: each test chooses]
+    #[arg(long, value_name = "FREQUENCY", value_parser = parse_frequency, help_heading = "Simulation")]
+    pub(crate) clock: Option<Frequency>,
+    /// The time that a signal takes between controller and flash [default: each test chooses]
+    #[arg(long, value_name = "TIME", value_parser = parse_delay, help_heading = "Simulation")]
+    pub(crate) flight: Option<Time>,
+    /// Read data becomes valid this much later
+    #[arg(long, value_name = "TIME", value_parser = parse_delay, help_heading = "Simulation")]
+    pub(crate) setup_guard: Option<Time>,
+    /// Read data turns invalid this much sooner
+    #[arg(long, value_name = "TIME", value_parser = parse_delay, help_heading = "Simulation")]
+    pub(crate) hold_guard: Option<Time>,
+}
+
+impl TimingArgs {
+    pub(crate) fn timing(&self) -> Timing {
+        Timing {
+            clock_hz: self.clock.map(Frequency::as_hz),
+            flight_ps: self.flight.map(Time::as_ps),
+            setup_guard_ps: self.setup_guard.map(Time::as_ps),
+            hold_guard_ps: self.hold_guard.map(Time::as_ps),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, ValueEnum)]
+pub(crate) enum MeasureCapture {
+    #[default]
+    Sweep,
+    All,
+    None,
 }
 
 /// The options that say where results and waves go. Flatten it into a command that simulates.
@@ -136,6 +186,9 @@ pub(crate) struct MergeArgs {
     /// Go on without missing shards, and mark the results incomplete
     #[arg(long)]
     pub(crate) partial: bool,
+    /// Compare with the results in DIR, and lead with what has changed
+    #[arg(long, value_name = "DIR")]
+    pub(crate) baseline: Option<PathBuf>,
 }
 
 /// Wall time. A bare number counts seconds.
@@ -154,6 +207,11 @@ fn parse_timeout(text: &str) -> Result<Duration> {
     let timeout = parse_duration(text)?;
     ensure!(!timeout.is_zero(), "no run ends in no time");
     Ok(timeout)
+}
+
+/// Simulated time, of which zero needs no unit.
+fn parse_delay(text: &str) -> Result<Time> {
+    Ok(if text.trim() == "0" { Time::ZERO } else { parse_time(text)? })
 }
 
 fn parse_window(text: &str) -> Result<Time> {

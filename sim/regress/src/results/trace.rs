@@ -9,7 +9,8 @@ use serde::{Deserialize, Serialize};
 use vcd::{Command, Parser};
 use xspi_flash::Time;
 
-use crate::results::{Group, TransferRow};
+use super::Group;
+use crate::outcome::TransferRow;
 
 /// How many clock edges are kept: from the start of the transfer, before the failure, and after it.
 const EDGES: (usize, usize, usize) = (20, 28, 10);
@@ -21,11 +22,11 @@ const NOT_WORTH_A_CUT: usize = 6;
 const INSTANTS: usize = 600;
 
 /// The signals of the scope `flash` that are kept, in the order of [`Instant::values`].
-pub(super) const SIGNALS: [&str; 10] =
+const SIGNALS: [&str; 10] =
     ["cs_n", "sck", "dq", "dqs", "reset_n", "vcc", "host_oe", "flash_oe", "command", "phase"];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(super) struct Instant {
+pub(crate) struct Instant {
     pub time_ps: u64,
     /// As the wave file has them, with a space between each two.
     pub values: String,
@@ -43,8 +44,8 @@ impl Instant {
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Trace {
-    pub(super) failure_ps: u64,
-    pub(super) instants: Vec<Instant>,
+    pub failure_ps: u64,
+    pub instants: Vec<Instant>,
 }
 
 fn failure_ps(group: &Group) -> u64 {
