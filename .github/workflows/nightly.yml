@@ -61,6 +61,8 @@ jobs:
     if: ${{ !cancelled() && needs.build.result == 'success' }}
     runs-on: ubuntu-24.04
     timeout-minutes: 15
+    permissions:
+      actions: read
     steps:
       - uses: actions/download-artifact@v4
         with:
@@ -70,10 +72,23 @@ jobs:
           pattern: shard-*
           merge-multiple: true
           path: shards
+      - name: Fetch the previous night
+        # The first night has none, and artifacts expire.
+        continue-on-error: true
+        env:
+          GH_TOKEN: ${{ github.token }}
+          GH_REPO: ${{ github.repository }}
+        run: |
+          for id in $(gh run list --workflow nightly.yml --branch "$GITHUB_REF_NAME" \
+            --status completed --limit 10 --json databaseId --jq '.[].databaseId'); do
+            if gh run download "$id" --name nightly --dir previous; then break; fi
+          done
       - name: Merge
         run: |
           chmod +x xspi-cosim
-          ./xspi-cosim merge --partial --out nightly shards/*
+          baseline=()
+          if ./xspi-cosim run --list --baseline previous >/dev/null; then baseline=(--baseline previous); fi
+          ./xspi-cosim merge --partial --out nightly "${baseline[@]}" shards/*
       - uses: actions/upload-artifact@v4
         if: always()
         with:
