@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 
 use tempfile::TempDir;
+use xspi_needs::needs;
 
-use crate::program::{Ended, is_missing};
+use crate::program::Ended;
 
 const FLAGS: &str =
     "-std=c99 -ffreestanding -nostdlib -r -Wall -Wextra -Wpedantic -Wconversion -Wshadow -Werror";
@@ -35,12 +36,10 @@ fn it_compiles_for_the_host_with_no_warning() {
 }
 
 /// With no symbol from outside and no other section, nothing that it calls or reads is in the flash.
+#[needs("riscv64-unknown-elf-gcc")]
 #[test]
 fn on_rv32i_it_needs_nothing_outside_its_ram_sections() {
     let tool = |name| format!("riscv64-unknown-elf-{name}");
-    if is_missing(Command::new(tool("gcc"))) {
-        return;
-    }
     let folder = TempDir::new().unwrap();
     for (flags, most_kib) in
         [("-Os", 16), ("-O2 -DXSPI_WITH_HYPERBUS=0", 20), ("-O0 -DXSPI_WITH_SPI=0", 20)]
