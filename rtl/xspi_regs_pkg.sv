@@ -1,6 +1,6 @@
 // The registers' addresses and fields. docs/registers.md describes them.
 //
-// Generated from tb/regs/map.rs by `cargo run --example registers`.
+// Generated from tb/regs/map.rs by `cargo run --example generate`.
 
 // verilog_format: off
 package xspi_regs_pkg;

@@ -1,6 +1,6 @@
 // Stores the read/write registers, a byte at a time. clear_i restores their reset values.
 //
-// Generated from tb/regs/map.rs by `cargo run --example registers`.
+// Generated from tb/regs/map.rs by `cargo run --example generate`.
 
 // verilog_format: off
 module xspi_settings

@@ -4,7 +4,7 @@
  * and _MAX. The bare name of a one-bit field is its mask. That of a wider field puts a value in
  * place, cut to the field's width, and _GET takes it out of a word.
  *
- * Generated from tb/regs/map.rs by `cargo run --example registers`.
+ * Generated from tb/regs/map.rs by `cargo run --example generate`.
  */
 
 /* clang-format off */

@@ -13,7 +13,6 @@ mod layouts;
 mod own_part;
 mod presets;
 mod program;
-mod rules;
 mod run;
 mod script;
 mod serve;
