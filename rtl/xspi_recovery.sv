@@ -50,6 +50,8 @@ module xspi_recovery
   } state_e;
 
   state_e state_d, state_q;
+  // A block RAM would hold the steps, but takes half a period to give one.
+  (* rom_style = "logic" *)
   step_t step_q;
   logic [IndexBits-1:0] index_d, index_q;
   logic [19:0] timer_d, timer_q;

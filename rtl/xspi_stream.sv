@@ -76,8 +76,7 @@ module xspi_stream
   state_e state_d, state_q;
   logic [29:0] addr_d, addr_q;
   logic [8:0] words;
-  logic [4:0] line_words;
-  logic [3:0] moving;
+  logic [3:0] moving, line_left;  // The second counts the words of the line after this one
   logic sought_q, elsewhere_q, endless_q, continuous_d, continuous_q, owned_d, owned_q;
   logic empty, full, away, live, miss, gives_way, drop, leave, wraps, native, cut;
   logic [DepthLog2:0] unused_level;
@@ -149,8 +148,8 @@ module xspi_stream
   // A burst that wraps as the flash no longer does is read a word at a time.
   assign native = wraps && wrapped_i == wrap_i;
   assign cut = !native && (wraps || (wrap_i != '0 && !format_i.hyper));
-  assign line_words = wraps ? 5'd1 : {1'b0, ~addr_q[3:0] & line_mask(wrap_i)} + 5'd1;
-  assign words = cut && words_i > 9'(line_words) ? 9'(line_words) : words_i;
+  assign line_left = wraps ? '0 : ~addr_q[3:0] & line_mask(wrap_i);
+  assign words = cut && words_i > 9'(line_left) ? 9'(line_left) + 9'd1 : words_i;
 
   always_comb begin
     op_o         = '0;

@@ -181,8 +181,7 @@ module xspi_phy_xilinx7
       IDELAYE2 #(
           .IDELAY_TYPE("VAR_LOAD"),
           .DELAY_SRC("IDATAIN"),
-          .HIGH_PERFORMANCE_MODE("TRUE"),
-          .REFCLK_FREQUENCY(200.0)
+          .HIGH_PERFORMANCE_MODE("TRUE")
       ) u_delay (
           .C          (clk_i),
           .LD         (1'b1),

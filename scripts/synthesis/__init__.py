@@ -1,0 +1,1 @@
+"""The FPGA builds of scripts/synth."""
