@@ -49,7 +49,9 @@ def with_pins(family: str, clock_cell: str, folder: Folder, options: list[str]) 
 
     if family == "ecp5":
         lpf = f"{phy}_{clock_cell.lower()}.lpf" if clock_cell else f"{phy}.lpf"
-        folder.route(["--lpf", lpf, "--lpf", "xspi_synth_top.lpf", "--textcfg", "top.cfg", *options])
+        folder.route(
+            ["--lpf", lpf, "--lpf", "xspi_synth_top.lpf", "--textcfg", "top.cfg", *options]
+        )
         folder.pack("top.cfg", "top.bit")
         netlist = Netlist(folder.read("routed.json"))
         figures = f"{ecp5_figures(folder)[1]}, top.bit"

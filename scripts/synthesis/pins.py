@@ -54,7 +54,8 @@ def _ecp5_paths(netlist: Netlist, pad: Json) -> dict[str, bool]:
     wired = {} if logic is None else logic["connections"]
     is_delayed = bool(wired.get("MOVE") and wired.get("DI")) and wired["DI"] == wired.get("INDD")
     return {
-        "output": is_ddr("IOLDO", "IOLDO") or setting("IOLDO", "IOLDO", "OUTREG.OUTREGMODE") == "FF",
+        "output": is_ddr("IOLDO", "IOLDO")
+        or setting("IOLDO", "IOLDO", "OUTREG.OUTREGMODE") == "FF",
         "output enable": setting("IOLTO", "IOLTO", "TSREG.OUTREGMODE") == "FF",
         "input": is_ddr("O", "PADDI") and is_delayed and bool(wired.get("RXDATA0")),
     }
