@@ -10,6 +10,7 @@ mod failures;
 mod field;
 mod flags;
 mod layouts;
+mod manifests;
 mod own_part;
 mod presets;
 mod program;

@@ -1,0 +1,1 @@
+"""Checks of the integration files, by the tools that read them."""
