@@ -120,11 +120,10 @@ module xspi_window_read
   end
 
   assign accept = arvalid_i && arready_o;
-  assign legal = arsize_i <= 3'd2 && request.kind != Reserved;
-  assign given_up = burst_q.outside || !enable_i || failed_i || timed_out_i;
+  assign legal = !request.outside && arsize_i <= 3'd2 && request.kind != Reserved;
+  assign given_up = !enable_i || failed_i || timed_out_i;
   assign room = !rvalid_q || rready_i;
-  assign beat = room && (state_q == Refuse || state_q == Replay ||
-                         (state_q == Serve && want_o && valid_i));
+  assign beat = room && (state_q == Refuse || state_q == Replay || (state_q == Serve && valid_i));
   assign last = left_q == '0;
   assign beat_end = offset_q | 6'(burst_q.size_mask);
   assign wraps = burst_q.kind == Wrap && burst_q.wrapped == '0 && &(beat_end | ~burst_q.step_mask);
@@ -139,7 +138,7 @@ module xspi_window_read
     unique case (state_q)
       Idle: if (accept) state_d = !legal ? Refuse : skips ? Skip : Serve;
       Skip: begin
-        pop_o = want_o && valid_i;
+        pop_o = valid_i;
         if (pop_o && addr_i + 4'd1 == offset_q[5:2]) state_d = Serve;
         if (given_up) state_d = Refuse;
       end
@@ -168,9 +167,11 @@ module xspi_window_read
     if (!rst_ni) begin
       state_q  <= Idle;
       rvalid_q <= 1'b0;
+      want_o   <= 1'b0;
     end else begin
       state_q  <= state_d;
       rvalid_q <= rvalid_d;
+      want_o   <= state_d == Skip || state_d == Serve;
     end
   end
 
@@ -196,12 +197,13 @@ module xspi_window_read
   assign idle_o = state_q == Idle && !rvalid_q;
   assign seek_o = accept;
   assign seek_addr_o = {araddr_i[31:6], araddr_i[5:2] & ~(skips ? request_line : '0)};
-  assign want_o = (state_q == Skip || state_q == Serve) && !burst_q.outside;
   assign busy_o = want_o || state_q == Replay;
   assign words_o = words_q;
   assign wrapped_o = burst_q.wrapped;
 
-  `XSPI_ASSERT_IF(StreamInStep, state_q == Serve && want_o, addr_i == offset_q[5:2],
+  `XSPI_ASSERT(WantFollowsState, want_o == (state_q == Skip || state_q == Serve),
+               "the stream is asked for words that no burst needs")
+  `XSPI_ASSERT_IF(StreamInStep, state_q == Serve, addr_i == offset_q[5:2],
                   "the stream is not at the word that the burst needs")
 
 endmodule

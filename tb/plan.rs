@@ -5,6 +5,7 @@ use xspi_flash::{Interface, Part, Protocol};
 use xspi_regress::{Point, Run};
 
 use crate::driver::{self, Flash, Mode};
+use crate::host::Recovery;
 use crate::regs::{Field, start};
 use crate::{Bench, Host};
 
@@ -291,9 +292,15 @@ pub fn has_extended_address(part: &Part) -> bool {
     part.commands().iter().any(|command| command.opcode == Some(0xC5))
 }
 
+/// The octal parts can suspend a program inside a suspended erase, and show both in their flags.
+pub fn nests_suspends(part: &Part) -> bool {
+    Recovery::of(part) == Recovery::Octal
+}
+
 fn recovery_bins(part: &Part) -> Vec<String> {
-    let mut states = vec!["power-up", "each mode", "deep power-down"];
+    let mut states = vec!["power-up", "each mode", "deep power-down", "a recovery"];
     states.extend(["a running erase", "a suspended erase", "a failing erase"]);
+    states.extend(nests_suspends(part).then_some("two suspended writes"));
     states.extend(has_extended_address(part).then_some("an extended address"));
     if part.interface() == Interface::HyperBus {
         states.extend(["an overlay", "a half-sent command"]);

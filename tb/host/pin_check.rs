@@ -273,11 +273,12 @@ pub(super) fn window_read<'a>(
     let length = (clocks * u64::from(width.bits_per_clock())).div_ceil(8);
     let covers = |wanted: &Wanted| {
         // The pins have only the low bytes of an address.
-        let start = wanted.bytes.start + start.wrapping_sub(wanted.bytes.start) % span;
+        let first = wanted.bytes.start + start.wrapping_sub(wanted.bytes.start) % span;
+        let mut starts = (first..wanted.bytes.end).step_by(span.max(4) as usize);
         let is_open_ended = window.reads_ahead(wanted) || frame.is_hyper();
         let framing = Framing::Hyper { wrapped: window.wraps(wanted) };
         (!frame.is_hyper() || frame.framing == framing)
-            && window.serves(wanted, start, if is_open_ended { 4 } else { length })
+            && starts.any(|it| window.serves(wanted, it, if is_open_ended { 4 } else { length }))
     };
     if start % 4 == 0 && bursts.any(covers) {
         return Ok(());

@@ -91,6 +91,7 @@ impl Host {
     pub fn reset_controller(&mut self) -> Result<()> {
         self.forget_settings();
         self.wires.forget_bursts();
+        self.wires.blind = None;
         let scrutiny = self.set_scrutiny(super::Scrutiny::None);
         self.sim.set_reset(true)?;
         (0..4).try_for_each(|_| self.ports.tick_in_reset(&mut self.sim))?;

@@ -102,6 +102,28 @@ fn modes(bench: &mut Bench) -> Result<()> {
         }
         boot(bench, "deep power-down", &[Rule::PowerDown]).with_context(|| mode.name())?;
     }
+    // The controller is reset again at any point of the recovery, between two frames.
+    let mode = bench.modes().pop().context("the part has no mode")?;
+    bench.set_mode(&mode, Tuning::PLAIN)?;
+    let kind = Recovery::of(bench.host.part(0));
+    let (clocks, waiver) =
+        (bench.rng.random_range(0..12_000), bench.host.run().waive(kind.rules()));
+    let (flash, host) = bench.driver();
+    flash.map_as_at_power_up(host, SLOW_CLOCK)?;
+    host.start_recovery(kind.register(SLOW_CLOCK.period()))?;
+    host.cycles(clocks)?;
+    let mut quiet = 0;
+    host.until(
+        |_| "a gap between frames",
+        |host| {
+            quiet = if host.sim().dut().cs_no() == 0b11 { quiet + 1 } else { 0 };
+            (quiet > 4).then_some(())
+        },
+    )?;
+    host.reset_controller()?;
+    drop(waiver);
+    boot(bench, "a recovery", &[Rule::PowerDown])?;
+
     if plan::has_extended_address(bench.host.part(0)) {
         let (flash, host) = bench.driver();
         flash.send_enabled(host, flash.command(0xE9))?;
@@ -112,7 +134,10 @@ fn modes(bench: &mut Bench) -> Result<()> {
 }
 
 fn writes(bench: &mut Bench) -> Result<()> {
-    let sector = bench.flash().geometry().sector();
+    let sizes = bench.flash().geometry().erase_sizes();
+    // Only the erase of a whole sector takes a program inside its suspend.
+    let nests = plan::nests_suspends(bench.host.part(0));
+    let (sector, block) = (sizes[0], sizes[sizes.len() - 1]);
     let target = bench.size() - sector;
     // HyperFlash's first sector holds the boot bytes, and a small part's last may be near them.
     ensure!(target > BOOT.0 + BOOT.1, "the flash has no sector to spare");
@@ -139,6 +164,27 @@ fn writes(bench: &mut Bench) -> Result<()> {
         flash.suspend_erase(host)?;
         boot(bench, "a suspended erase", &[Rule::Busy, Rule::Suspended])
             .with_context(|| mode.name())?;
+        check_erased(bench)?;
+    }
+
+    if nests {
+        let (mode, page) = (bench.fastest_mode(), 0x2_0000);
+        bench.set_mode(&mode, Tuning::PLAIN)?;
+        bench.fill(target, 256)?;
+        let (flash, host) = bench.driver();
+        flash.start_erase(host, target, block)?;
+        bench.wait(Time::us(600))?;
+        let bytes = bench.random_bytes(256);
+        let (flash, host) = bench.driver();
+        flash.suspend_erase(host)?;
+        let program = flash.command(0x02).at(page, flash.address_bytes()).write(&bytes);
+        flash.send_enabled(host, program)?;
+        flash.send(host, flash.command(0x75))?;
+        host.wait(Time::us(50))?;
+        equal("both suspend flags", flash.register(host, 0x70)? & 0x44, 0x44)?;
+        boot(bench, "two suspended writes", &[Rule::Busy, Rule::Suspended])?;
+        bench.note_program(page, &bytes)?;
+        bench.window_read(page, 256)?;
         check_erased(bench)?;
     }
 

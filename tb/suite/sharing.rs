@@ -6,8 +6,9 @@ use xspi_flash::Time;
 use xspi_kernel::Control;
 use xspi_regress::Test;
 
+use super::wrap::set_wrap;
 use super::{PREFETCH, equal, go_fast, test};
-use crate::driver::Tuning;
+use crate::driver::{self, Tuning};
 use crate::host::{Frame, Scrutiny};
 use crate::regs::{self, Register, control, format, irq, timeout, window};
 use crate::{Bench, plan};
@@ -67,7 +68,7 @@ fn whole(bench: &mut Bench) -> Result<()> {
         go_fast(bench, Tuning { prefetch, ..Tuning::PLAIN })?;
         for burst in bursts {
             let mut sides = [false; 2];
-            for lead in (-6..2).chain([12, 30]) {
+            for lead in (-7..2).chain([12, 30]) {
                 // With prefetch, the burst finds the FIFO full of its words.
                 bench.burst(Burst::incr(base + 60, 1, 4))?;
                 bench.host.cycles(if prefetch { 150 } else { 0 })?;
@@ -76,6 +77,29 @@ fn whole(bench: &mut Bench) -> Result<()> {
             }
             equal("whether the command came first, and last", sides, [true; 2])?;
         }
+    }
+
+    // A reader that stalls after the wrap has all its words, and does not hold a command up.
+    go_fast(bench, Tuning::PLAIN)?;
+    bench.post(Burst::wrap(base + 62, 2, 2))?;
+    bench.host.hold_reader(2_000);
+    bench.host.cycles(200)?;
+    bench.read(base as u32, 2)?;
+    equal("the bursts outstanding", bench.host.bursts_outstanding(), 1)?;
+    bench.drain()?;
+
+    // One that stalls with room in the FIFO does.
+    bench.host.hold_reader(400);
+    ensure!(race(bench, Burst::incr(base, 8, 4), 200, None)?, "a command overtook a burst");
+
+    // Where the flash wraps every read, a burst keeps it between its frames.
+    let mut modes = bench.modes();
+    modes
+        .retain(|mode| driver::wraps(bench.host.part(0)) && bench.flash().dialect().can_wrap(mode));
+    if let Some(mode) = modes.last() {
+        bench.set_mode(mode, Tuning::PLAIN)?;
+        set_wrap(bench, Some(16))?;
+        ensure!(race(bench, Burst::incr(base + 8, 12, 4), 4, None)?, "a command overtook a burst");
     }
     Ok(())
 }
@@ -90,7 +114,7 @@ fn around_write(
     response: Response,
 ) -> Result<()> {
     let mut soonest = u64::MAX;
-    for clocks in 1..5 {
+    for clocks in 1..7 {
         prepare(bench)?;
         let filler = delay(bench, clocks)?;
         let ticket = bench.host.post_read(Burst::incr(address.into(), 1, 4))?;

@@ -9,7 +9,7 @@ use super::any_burst;
 use super::command::{self, mostly, with};
 use crate::Host;
 use crate::host::{CommandWords, Scrutiny, Window};
-use crate::regs::{self, format, window};
+use crate::regs::{self, format, timeout, window};
 
 /// Reads that are on their way, and the response that each must get.
 pub struct Reads {
@@ -30,7 +30,13 @@ pub fn post_reads(host: &mut Host, rng: &mut Rng) -> Result<Reads> {
     let is_starved = is_served && read.strobe;
 
     host.set_scrutiny(Scrutiny::Clocks);
-    host.set_window(&Window { read, prefetch, continuous, size: 1 << size, ..Window::default() })?;
+    let wrap = [None, None, Some(16), Some(32), Some(64)][rng.random_range(0..5)];
+    host.set_window(&Window { read, prefetch, continuous, size: 1 << size, wrap })?;
+    // No command takes as long as this wait, and nothing starts the recovery.
+    let wait = if rng.random() { rng.random_range(0x1_0000..=timeout::WAIT_TIME.max()) } else { 0 };
+    let hold = mostly(rng, 4, timeout::HOLD_TIME);
+    host.write(regs::WINDOW_TIMEOUT, timeout::WAIT_TIME.of(wait) | timeout::HOLD_TIME.of(hold))?;
+    host.write(regs::RECOVERY, rng.random())?;
     // The same again, with the bits that mean nothing as drawn.
     host.write(regs::WINDOW_FORMAT, words.format)?;
     host.write(regs::WINDOW_CODE, words.code)?;
