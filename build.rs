@@ -63,6 +63,7 @@ fn compile_controller() {
 
 fn compile_driver() {
     let bridge = env::var_os("DEP_XSPI_FIRMWARE_INCLUDE").expect("xspi-firmware sets it");
+    println!("cargo::rustc-env=XSPI_FIRMWARE_INCLUDE={}", bridge.display());
     cc::Build::new()
         .file("tb/firmware/driver.c")
         .include("sw")

@@ -35,6 +35,19 @@ fn it_compiles_for_the_host_with_no_warning() {
     compile("cc", "-O1", &TempDir::new().unwrap());
 }
 
+#[test]
+fn the_manuals_examples_compile() {
+    let (root, folder) = (Path::new(env!("CARGO_MANIFEST_DIR")), TempDir::new().unwrap());
+    let bridge = Path::new(env!("XSPI_FIRMWARE_INCLUDE"));
+    let source = folder.path().join("example.c");
+    for page in [include_str!("../../docs/c-driver.md"), include_str!("../../docs/firmware.md")] {
+        let example = page.split("```c\n").nth(1).unwrap().split("```").next().unwrap();
+        fs::write(&source, format!("#include \"xspi.h\"\n{example}")).unwrap();
+        let paths = [root.join("sw"), "-I".into(), bridge.into(), source.clone()];
+        output("cc", &format!("{FLAGS} -fsyntax-only -I"), &paths);
+    }
+}
+
 /// With no symbol from outside and no other section, nothing that it calls or reads is in the flash.
 #[needs("riscv64-unknown-elf-gcc")]
 #[test]
