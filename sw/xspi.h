@@ -130,8 +130,8 @@ XSPI_API enum xspi_error xspi_init(struct xspi_flash *flash, const struct xspi_c
 XSPI_API enum xspi_error xspi_enter_fastest_mode(struct xspi_flash *flash);
 
 /* Raises the clock to the mode's fastest, and sets the capture delay to the middle of the range in
- * which the 32 bytes at `address`, a multiple of 4, read as they do slowly. Any varied data will
- * do, such as code. After an error the clock is slow. */
+ * which 32 bytes read as they do slowly. It takes the first that toggle every data line, of the
+ * 1 KiB from `address`, a multiple of 4. After an error the clock is slow. */
 XSPI_API enum xspi_error xspi_train(struct xspi_flash *flash, uint32_t address);
 
 /* Points the window at this flash, with XSPI_MAP_* options that later calls keep. No other call

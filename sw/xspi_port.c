@@ -90,7 +90,7 @@ XSPI_SHARED void xspi_finish(struct xspi_flash *flash) {
     }
 }
 
-/* A whole command at the slow clock, which writes `word` or reads up to four bytes. */
+/* A whole command at the slow clock, which writes `word`, reads up to four bytes, or both. */
 XSPI_SHARED uint32_t xspi_transfer(struct xspi_flash *flash, uint32_t format, uint32_t code,
                                    uint32_t address, uint32_t start, uint32_t word) {
     uint32_t read = 0;
@@ -98,7 +98,9 @@ XSPI_SHARED uint32_t xspi_transfer(struct xspi_flash *flash, uint32_t format, ui
     if (XSPI_START_LENGTH_GET(start) != 0) {
         if ((start & XSPI_START_WRITE) != 0) {
             xspi_push(flash, word);
-        } else {
+            flash->fifo_words = 0;
+        }
+        if ((start & (XSPI_START_WRITE | XSPI_START_DUPLEX)) != XSPI_START_WRITE) {
             read = xspi_pull(flash);
         }
     }

@@ -135,6 +135,8 @@ XSPI_SHARED void xspi_spi_start_program(struct xspi_flash *flash, uint32_t addre
 XSPI_SHARED void xspi_spi_erase(struct xspi_flash *flash, uint32_t address, uint32_t size);
 
 /* xspi_recover.c */
+XSPI_SHARED void xspi_send_guarded(struct xspi_flash *flash, uint32_t opcode, uint32_t clocks,
+                                   uint32_t start);
 XSPI_SHARED void xspi_spi_recover(struct xspi_flash *flash, uint32_t likely_protocol);
 XSPI_SHARED void xspi_spi_reset(struct xspi_flash *flash);
 

@@ -19,21 +19,10 @@ XSPI_LOCAL void read_dwords(struct xspi_flash *flash, uint32_t address, uint32_t
     xspi_finish(flash);
 }
 
-/* Sends 5Ah on DQ0 with every other line high, and keeps the frame open. If those floated, a flash
- * that is in QPI or 8D could see the opcode of a read, and drive against the controller. */
-XSPI_LOCAL void send_guarded_opcode(struct xspi_flash *flash) {
-    const bool is_octal = flash->config.bus == XSPI_BUS_OCTAL;
-    xspi_start(flash, XSPI_FORMAT_DATA_LANES(flash->config.bus) | XSPI_FORMAT_DIV(flash->slow_div),
-               0, 0, XSPI_START_KEEP | XSPI_START_WRITE | (is_octal ? 8u : 4u));
-    xspi_push(flash, is_octal ? 0xFFFEFFFE : 0xFEFEEFEF);
-    if (is_octal) xspi_push(flash, 0xFEFFFEFF);
-    xspi_finish(flash);
-}
-
 XSPI_SHARED bool xspi_sfdp_answers(struct xspi_flash *flash) {
     uint32_t signature;
     if (flash->config.bus == XSPI_BUS_QUAD || flash->config.bus == XSPI_BUS_OCTAL) {
-        send_guarded_opcode(flash);
+        xspi_send_guarded(flash, 0x5A, 8, XSPI_START_KEEP);
         signature = xspi_transfer(flash, XSPI_FORMAT_ADDR_BYTES(3), XSPI_CODE_DUMMY(8), 0, 4, 0);
     } else {
         read_dwords(flash, 0, &signature, 1);

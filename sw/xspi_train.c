@@ -7,6 +7,9 @@
 /* Each data line must change at least this often in the sample. */
 #define LEAST_TOGGLES 4u
 
+/* How far a sample is looked for. */
+#define SEARCH_BYTES 1024u
+
 /* The delays from 0 to `end_ps`: whole half clocks where the strobe is the loopback, and taps. */
 struct sweep {
     struct xspi_flash *flash;
@@ -105,6 +108,18 @@ XSPI_LOCAL bool find_eye(struct sweep *sweep, uint32_t beat_ps) {
     return true;
 }
 
+/* Reads the first sample from `address` on that suits, and gives its address. */
+XSPI_LOCAL uint32_t find_sample(struct xspi_flash *flash, uint32_t address, uint32_t *sample) {
+    const uint32_t bytes = XSPI_SAMPLE_WORDS << 2;
+    const uint32_t last = xspi_min(address + SEARCH_BYTES, flash->size) - bytes;
+    for (; address <= last; address += bytes) {
+        xspi_read_sample(flash, address, sample);
+        if (toggles_every_line(sample, flash->read_format)) return address;
+    }
+    xspi_fail(flash, XSPI_ERR_PATTERN);
+    return 0;
+}
+
 XSPI_SHARED enum xspi_error xspi_train(struct xspi_flash *flash, uint32_t address) {
     struct sweep sweep;
     uint32_t half_ps, beat_ps;
@@ -115,9 +130,7 @@ XSPI_SHARED enum xspi_error xspi_train(struct xspi_flash *flash, uint32_t addres
     xspi_lock(flash);
     xspi_slow_down(flash);
     sweep.flash = flash;
-    sweep.address = address;
-    xspi_read_sample(flash, address, sweep.sample);
-    if (!toggles_every_line(sweep.sample, flash->read_format)) xspi_fail(flash, XSPI_ERR_PATTERN);
+    sweep.address = find_sample(flash, address, sweep.sample);
     if (flash->error != XSPI_OK) return xspi_end(flash);
 
     has_strobe = (flash->read_format & XSPI_FORMAT_STROBE) != 0;

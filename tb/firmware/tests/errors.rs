@@ -256,6 +256,13 @@ fn training_refuses_data_that_leaves_a_line_still() {
         assert_eq!(error(rig.driver.train(&mut rig.system, address)), Error::Pattern);
     }
     rig.expect_reads(0x100, 32).unwrap();
+
+    // It looks through 1 KiB, and not beyond the end.
+    rig.host().sim_mut().device_mut(0).load(0x400, &[0x00, 0xFF, 0xA5, 0x5A].repeat(8)).unwrap();
+    for address in [0, (16 << 20) - 64] {
+        assert_eq!(error(rig.driver.train(&mut rig.system, address)), Error::Pattern);
+    }
+    rig.driver.train(&mut rig.system, 0x20).unwrap();
 }
 
 /// Half clocks alone are a beat apart at 200 MHz, so the flight time decides whether one is in the eye.

@@ -65,8 +65,8 @@ fn the_system_has_byte_lanes_and_names_a_refused_access() {
 fn a_broken_rule_ends_the_firmware() {
     let mut host = host("W25Q32JV");
     let config = config(&host, 20);
-    // The driver is told of a slower clock than there is.
-    host.sim_mut().set_frequency(xspi_flash::Frequency::mhz(200));
+    // The driver is told of a slower clock than there is, and so runs the flash at 250 MHz.
+    host.sim_mut().set_frequency(xspi_flash::Frequency::mhz(1_000));
     let result = super::driver::Driver::init(&mut System::new(&mut host), &config);
     assert!(result.unwrap_err().is::<Violation>());
     assert!(host.run().check().is_err());

@@ -173,7 +173,7 @@ fn it_waits_for_the_controllers_own_recovery() {
 
 #[test]
 fn a_flash_in_qpi_or_8d_cannot_take_the_probe_for_a_read() {
-    for (part, lanes, opcode) in [("MX25L12845G", 4, 0xEF), ("IS25LX128", 8, 0xFE)] {
+    for (part, lanes, opcode) in [("MX25L12845G", 4, 0xCF), ("IS25LX128", 8, 0xFE)] {
         let mut host = host(part);
         let mode = modes(host.part(0)).into_iter().find(|it| it.widths[0].lanes == lanes).unwrap();
         Flash::attach(&mut host, 0).unwrap().set_mode(&mut host, &mode, Tuning::PLAIN).unwrap();
@@ -185,4 +185,14 @@ fn a_flash_in_qpi_or_8d_cannot_take_the_probe_for_a_read() {
         let probe = host.take_transfers().into_iter().find(|it| it.clocks == 72).unwrap();
         assert_eq!(probe.opcode, Some(opcode), "{probe:?}");
     }
+}
+
+#[test]
+fn an_erase_in_spi_ends_unharmed_where_dq3_is_reset() {
+    let mut host = host("MX25L12845GM2I-08G");
+    host.sim_mut().device_mut(0).load(0, b"old").unwrap();
+    Flash::attach(&mut host, 0).unwrap().start_erase(&mut host, 0, 4096).unwrap();
+    host.reset_controller().unwrap();
+    let _waiver = host.run().waive(&[Rule::Busy]);
+    assert_eq!(start(&mut host, 20).cells(0, 4096).unwrap(), [0xFF; 4096]);
 }
