@@ -2,8 +2,9 @@
 //
 // Bursts are served in order: INCR, WRAP and FIXED, narrow and unaligned. Each beat carries the
 // whole word that holds its address. A burst that starts beyond the window's size gets DECERR on
-// every beat. SLVERR answers a size above 4 bytes and the reserved burst type, and the beats that
-// are left when the window is disabled, its read fails, or it has waited too long.
+// every beat. SLVERR answers a size above 4 bytes, the reserved burst type and a WRAP burst of an
+// illegal length; and the beats that are left when the window is disabled, its read fails, or it has
+// waited too long.
 //
 // A WRAP burst takes one read of the flash. If the flash wraps as the burst does, its words come in
 // the burst's order. Otherwise the line is read from its start and kept, so that the beats after the
@@ -120,7 +121,8 @@ module xspi_window_read
   end
 
   assign accept = arvalid_i && arready_o;
-  assign legal = !request.outside && arsize_i <= 3'd2 && request.kind != Reserved;
+  assign legal = !request.outside && arsize_i <= 3'd2 && request.kind != Reserved &&
+                 (request.kind != Wrap || arlen_i inside {8'd1, 8'd3, 8'd7, 8'd15});
   assign given_up = !enable_i || failed_i || timed_out_i;
   assign room = !rvalid_q || rready_i;
   assign beat = room && (state_q == Refuse || state_q == Replay || (state_q == Serve && valid_i));

@@ -332,6 +332,7 @@ fn error_bins(part: &Part) -> Vec<String> {
         "read beyond the window",
         "beat wider than the bus",
         "reserved burst type",
+        "WRAP burst of an illegal length",
         "window disabled",
         "window format illegal",
         "window timeout",

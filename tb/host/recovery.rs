@@ -35,10 +35,10 @@ impl Recovery {
         Time::us(if self == Self::Hyper { 300 } else { 100 })
     }
 
-    /// The rules that its frames break on a flash that is awake, idle and between commands.
+    /// The rules that its frames break on a flash that is awake and idle, and shows its array.
     pub fn rules(self) -> &'static [Rule] {
         match self {
-            Self::Hyper => &[Rule::Sequence],
+            Self::Hyper => &[],
             _ => &[Rule::UnknownOpcode, Rule::FrameLength, Rule::Undriven],
         }
     }

@@ -122,7 +122,7 @@ fn modes(bench: &mut Bench) -> Result<()> {
     )?;
     host.reset_controller()?;
     drop(waiver);
-    boot(bench, "a recovery", &[Rule::PowerDown])?;
+    boot(bench, "a recovery", &[Rule::PowerDown, Rule::Sequence])?;
 
     if plan::has_extended_address(bench.host.part(0)) {
         let (flash, host) = bench.driver();
@@ -209,7 +209,7 @@ fn sequences(bench: &mut Bench) -> Result<()> {
     };
     let unlocked = |rest: &[(u32, u16)]| [&UNLOCK[..], rest].concat();
     for entry in [0x90, 0x88, 0x40, 0x60, 0xC0, 0x50, 0xE0, 0x75, 0x78] {
-        leave_with(bench, &unlocked(&[(0x555, entry)]), "an overlay", &[])?;
+        leave_with(bench, &unlocked(&[(0x555, entry)]), "an overlay", &[Rule::Sequence])?;
     }
 
     // The recovery writes to words 555h and 2AAh, so these bytes are at stake.
@@ -226,7 +226,7 @@ fn sequences(bench: &mut Bench) -> Result<()> {
         (unlocked(&[(0x555, 0x25), (0x555, 7), (0x554, 0)]), ABORTED),
         (unlocked(&[(0x555, 0x25), (0x555, 0), (0x554, 0)]), ABORTED),
     ] {
-        leave_with(bench, &writes, state, rules)?;
+        leave_with(bench, &writes, state, &[rules, &[Rule::Sequence]].concat())?;
         bench.window_read(0x540, 32)?;
         bench.window_read(0xAA0, 16)?;
     }

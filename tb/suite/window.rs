@@ -103,13 +103,15 @@ fn errors(bench: &mut Bench) -> Result<()> {
     }
     bench.host.set_stalls(Stalls::NONE, Stalls::NONE);
 
-    // The master sends only legal requests, so these two are altered on their way to the port.
-    for (bin, size, kind) in [
-        ("beat wider than the bus", 3, 1),
-        ("beat wider than the bus", 4, 1),
-        ("reserved burst type", 2, 3),
+    // The master sends only legal requests, so these are altered on their way to the port.
+    for (bin, beats, size, kind) in [
+        ("beat wider than the bus", 16, 3, 1),
+        ("beat wider than the bus", 16, 4, 1),
+        ("reserved burst type", 16, 2, 3),
+        ("WRAP burst of an illegal length", 6, 2, 2),
+        ("WRAP burst of an illegal length", 1, 2, 2),
     ] {
-        let ticket = bench.host.post_read(last)?;
+        let ticket = bench.host.post_read(Burst { beats, ..last })?;
         bench.host.tick()?;
         let dut = bench.host.sim_mut().dut_mut();
         dut.set_mem_arsize_i(size);
