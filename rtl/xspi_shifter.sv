@@ -107,8 +107,9 @@ module xspi_shifter
       end
       Setup: if (timer_q == 8'd1) state_d = Run;
       default: begin
-        // Each operation of a kept frame says for itself whether it is bare.
-        if (!ending) {frame_d.bare, frame_d.levels} = {frame_i.bare, frame_i.levels};
+        // Each operation of a kept frame says for itself whether it is bare, once the last one's
+        // clocks are out: a read that fails leaves some.
+        if (drained_o) {frame_d.bare, frame_d.levels} = {frame_i.bare, frame_i.levels};
         // The hold time runs from each period's end, so a paused frame can close at once.
         if (active) begin
           timer_d = 8'(timing.hold) + 8'(ClockLag);
