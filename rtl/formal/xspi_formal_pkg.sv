@@ -1,0 +1,23 @@
+// What the manual says of operations, stated apart from the RTL.
+
+package xspi_formal_pkg;
+  import xspi_regs_pkg::*;
+  import xspi_pkg::*;
+
+  function automatic logic is_legal_format(format_t format);
+    if (format.hyper) return 1'b1;
+    if (format.cmd_bytes > 2'd2 || format.addr_bytes > 3'd4) return 1'b0;
+    return {format.addr_ddr, format.addr_lanes} != OctalDdr || !format.addr_bytes[0];
+  endfunction
+
+  function automatic logic is_legal(op_t op);
+    if (op.duplex && (!op.write || op.format.hyper || op.format.data_lanes != Lanes1)) return 1'b0;
+    if (op.bare && (op.endless || op.length != '0)) return 1'b0;
+    return is_legal_format(op.format) && !(op.endless && op.write);
+  endfunction
+
+  function automatic width_t data_width(format_t format);
+    return format.hyper ? OctalDdr : {format.data_ddr, format.data_lanes};
+  endfunction
+
+endpackage

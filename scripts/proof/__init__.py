@@ -1,0 +1,1 @@
+"""Formal proofs of the controller. scripts/formal runs them."""
