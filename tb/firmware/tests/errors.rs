@@ -98,7 +98,7 @@ fn a_bad_argument_is_refused_before_any_access() {
     assert!(driver.read(system, size, 0).unwrap().is_empty());
 
     // Data that begins, or ends, in the window.
-    let bytes = vec![0x5A; 24];
+    let bytes = [0x5A_u8; 24];
     let config = Config { window: bytes.as_ptr() as usize + 8, window_size: 8, ..good };
     let mut driver = Driver::init(system, &config).unwrap();
     assert_eq!(error(driver.program(system, 0, &bytes[..9])), Error::Argument);
