@@ -284,7 +284,8 @@ module xspi_core
 
   if (HasRecovery) begin : gen_recovery
     xspi_recovery #(
-        .AtReset(Reset.recovery.flash != xspi_recovery_pkg::FlashNone)
+        .AtReset (Reset.recovery.flash != xspi_recovery_pkg::FlashNone),
+        .ClockLag(PhyLatency.clock_lag)
     ) u_recovery (
         .clk_i,
         .rst_ni,

@@ -10,7 +10,8 @@ module xspi_recovery
   import xspi_pkg::*;
   import xspi_recovery_pkg::*;
 #(
-    parameter bit AtReset = 1'b0
+    parameter bit AtReset = 1'b0,
+    parameter int unsigned ClockLag = 0  // Core clocks by which the PHY lengthens a frame
 ) (
     input logic clk_i,
     input logic rst_ni,
@@ -37,7 +38,7 @@ module xspi_recovery
   // Slow enough for any flash, and for a read delay that was set for another clock or protocol.
   localparam logic [7:0] Div = 8'd4;
   // The core clocks after each frame, in which a resumed flash comes to show that it is busy.
-  localparam logic [19:0] Gap = 20'd64;
+  localparam logic [19:0] Gap = 20'd64 + 20'(ClockLag);
   localparam int unsigned IndexBits = $clog2(StepCount);
 
   typedef enum logic [2:0] {

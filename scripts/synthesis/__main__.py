@@ -31,6 +31,7 @@ def host(folder: Folder, options: list[str]) -> Outcome:
     folder.route(["--out-of-context", "--freq", str(timing.LEAST_MHZ), *options])
     luts, figures = ecp5_figures(folder)
     faults = timing.faults(folder.read("report.json"), has_reset_synchroniser=True)
+    faults += timing.reset_faults(Netlist(folder.read("netlist.json")))
     if luts >= LUT_LIMIT:
         faults.append(f"it has {luts} LUT4s, and must stay under {LUT_LIMIT}")
     return figures, faults

@@ -2,6 +2,7 @@
 
 import re
 
+from .pins import Netlist
 from .tools import Json
 
 LEAST_MHZ = 100.0
@@ -27,6 +28,20 @@ def _paths(report: Json) -> dict[tuple[str, str], list[Json]]:
 def core_mhz(report: Json) -> float:
     """The fastest core clock."""
     return float(next(it["achieved"] for key, it in report["fmax"].items() if _clock(key) == "clk"))
+
+
+def reset_faults(netlist: Netlist) -> list[str]:
+    """Fails if the core's reset reaches more flip-flops on clk90_i than a synchroniser has."""
+    cells = netlist.top["cells"].values()
+    flops = [it["connections"] for it in cells if it["type"] == "TRELLIS_FF"]
+
+    def resets(clock: str) -> list[int | str]:
+        net = netlist.top["ports"][clock]["bits"]
+        return [it["LSR"][0] for it in flops if it["CLK"] == net]
+
+    own = {net for net in resets("clk_i") if isinstance(net, int)}
+    count = sum(net in own for net in resets("clk90_i"))
+    return [] if count == 2 else [f"rst_ni resets {count} flip-flops on clk90_i, and not 2"]
 
 
 def faults(report: Json, has_reset_synchroniser: bool) -> list[str]:

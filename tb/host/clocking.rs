@@ -82,12 +82,12 @@ impl Host {
             | clocks(timing::HIGH_READ, part.cs_high_after_read.max(released))
             | timing::MODE3.of(mode3);
         self.update(TIMING[read.chip], value)?;
-        self.update(CAPTURE[read.chip], self.capture(read))
-    }
-
-    /// Waits while an FPGA's delay cells step to a new setting, as the next frame would.
-    pub(crate) fn await_delay_cells(&mut self) -> Result<()> {
-        self.until(|_| "idle_o", |host| (FPGA.is_none() || host.sim.dut().idle_o()).then_some(()))
+        let (register, setting) = (CAPTURE[read.chip], self.capture(read));
+        let old = self.known(register).unwrap_or(register.reset);
+        self.update(register, setting)?;
+        // The next frame would wait as long for an FPGA's delay cells, and seem slow.
+        let steps = capture::TAPS.get(setting).abs_diff(capture::TAPS.get(old));
+        self.cycles(FPGA.map_or(0, |phy| phy.clocks_a_tap * u64::from(steps)))
     }
 
     fn capture(&self, read: &Frame) -> u32 {

@@ -16,10 +16,20 @@ pub(crate) const FPGA: Option<FpgaPhy> = match PHY_NAME.as_bytes() {
     _ => None,
 };
 
-const ECP5: FpgaPhy =
-    FpgaPhy { tap: Time::ps(25), last_tap: 127, pad_latency: 3, config_clock: false };
-const XILINX7: FpgaPhy =
-    FpgaPhy { tap: Time::ps(78), last_tap: 31, pad_latency: 1, config_clock: false };
+const ECP5: FpgaPhy = FpgaPhy {
+    tap: Time::ps(25),
+    last_tap: 127,
+    clocks_a_tap: 4,
+    pad_latency: 3,
+    config_clock: false,
+};
+const XILINX7: FpgaPhy = FpgaPhy {
+    tap: Time::ps(78),
+    last_tap: 31,
+    clocks_a_tap: 0,
+    pad_latency: 1,
+    config_clock: false,
+};
 
 /// The core clock that `scripts/synth` holds the design to.
 const TOP_CLOCK: Frequency = Frequency::mhz(100);
@@ -31,6 +41,8 @@ pub(crate) struct FpgaPhy {
     pub tap: Time,
     /// Their highest setting.
     pub last_tap: u32,
+    /// The core clocks that they take for each step to a new setting.
+    pub clocks_a_tap: u64,
     /// The core clocks by which its pins are later than the generic PHY's.
     pub pad_latency: u64,
     /// Whether the flash clock is made by logic, and leaves on the configuration clock's pin.

@@ -125,7 +125,6 @@ fn page_stall(bench: &mut Bench, phy_clocks: u64) -> Result<()> {
     let base = bench.filled_block(128)?;
     for mode in bench.modes().into_iter().filter(|mode| mode.strobe) {
         bench.set_mode(&mode, Tuning::PLAIN)?;
-        bench.host.await_delay_cells()?;
         for word in 0..8 {
             // IS26KL/KS, Tables 5 and 6: the wait before the first word of the next page.
             let wait = (word + u64::from(mode.dummy)).saturating_sub(16);

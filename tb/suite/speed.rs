@@ -57,7 +57,6 @@ fn throughput(bench: &mut Bench) -> Result<()> {
     let base = bench.filled_block(8192)?;
     for mode in bench.modes() {
         bench.set_mode(&mode, PREFETCH)?;
-        bench.host.await_delay_cells()?;
         // 4,096 clocks of data.
         let length = 512 * mode.widths[2].bits_per_clock();
         let start = bench.host.now();
@@ -86,7 +85,6 @@ fn latency(bench: &mut Bench, phy_clocks: u64) -> Result<()> {
     let flight = bench.host.sim().flash_time() - bench.host.now();
     for prefetch in [false, true] {
         go_fast(bench, Tuning { prefetch, ..Tuning::PLAIN })?;
-        bench.host.await_delay_cells()?;
         let period = bench.host.sim().period();
         for index in 0..16 {
             let address = base + index * 512 + bench.rng.random_range(0..4) * 32;
@@ -126,7 +124,6 @@ fn latency(bench: &mut Bench, phy_clocks: u64) -> Result<()> {
 /// beat and the last come just as soon.
 fn wrap_latency(bench: &mut Bench, base: u32) -> Result<()> {
     let is_in_flash = bench.host.window().wrap == Some(32);
-    bench.host.await_delay_cells()?;
     for word in 1..8 {
         let mut time = |burst| -> Result<[u64; 2]> {
             bench.host.invalidate()?;

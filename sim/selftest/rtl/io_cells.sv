@@ -32,6 +32,7 @@ module io_cells (
     output logic rdy_o,
     output logic oddrx_o,
     output logic [1:0] iddrx_o,
+    output logic ofs_o,
     output logic cflag_o,
     output logic mclk_o,
     // IOBUF and BB, on pads that carry b_i while they are released
@@ -196,6 +197,13 @@ module io_cells (
       .D(a_i),
       .Q0(iddrx_o[0]),
       .Q1(iddrx_o[1])
+  );
+  OFS1P3BX u_ofs (
+      .SCLK(tick_i),
+      .PD(s_i),
+      .SP(ce_i),
+      .D(a_i),
+      .Q(ofs_o)
   );
   DELAYF #(
       .DEL_VALUE(125)

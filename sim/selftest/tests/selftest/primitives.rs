@@ -104,6 +104,13 @@ fn oddrx1f_is_two_clocks_later_than_oddr() {
 }
 
 #[test]
+fn ofs1p3bx_takes_one_clock_and_is_preset_at_once() {
+    check(&STREAM, IoCells::ofs_o, 0, "AACCEEGG");
+    check(&stream_with("s", "00010000"), IoCells::ofs_o, 0, "AAC1EEGG");
+    check(&stream_with("ce", "00110011"), IoCells::ofs_o, 0, "11CCCCGG");
+}
+
+#[test]
 fn iddrx1f_gives_a_pair_at_the_next_rising_edge() {
     check(&STREAM, IoCells::iddrx_o, 0, "00AACCEE");
     check(&STREAM, IoCells::iddrx_o, 1, "00BBDDFF");
