@@ -38,7 +38,7 @@ module xspi_beats_props
     input logic      [       31:0] rx_data
 );
 
-  localparam logic [1:0] Fixed = 2'd0, Incr = 2'd1, Wrap = 2'd2, Reserved = 2'd3;
+  localparam logic [1:0] Incr = 2'd1, Wrap = 2'd2;
 
   // The flash, behind the engine. Addresses count words.
 
@@ -100,6 +100,7 @@ module xspi_beats_props
     logic [2:0]         size;
     logic [1:0]         kind;
     logic [5:0]         wrap_mask;
+    logic               legal;
     logic               outside;
     logic               current;    // No command has run since it was taken
   } burst_t;
@@ -114,7 +115,7 @@ module xspi_beats_props
   endfunction
 
   function automatic logic is_served(burst_t burst);
-    return burst.size <= 3'd2 && burst.kind != Reserved && !burst.outside;
+    return burst.legal && !burst.outside;
   endfunction
 
   burst_t request, front_q, back_q;
@@ -128,6 +129,7 @@ module xspi_beats_props
           size: mem_arsize_i,
           kind: mem_arburst_i,
           wrap_mask: ((6'(mem_arlen_i) + 6'd1) << mem_arsize_i) - 6'd1,
+          legal: xspi_formal_pkg::is_legal_burst(mem_arsize_i, mem_arburst_i, mem_arlen_i),
           outside: mem_araddr_i >> settings.window_control.size != '0,
           current: 1'b1
       };
@@ -193,8 +195,8 @@ module xspi_beats_props
     has_due = bursts_q == 2'd2 || (bursts_q == 2'd1 && !(mem_rvalid_o && front_q.left == '0));
     head = u_stream.addr_q;
     line = due.wrap_mask[5:2];
-    skipping = u_window_read.u_is.skip && !due.outside;
-    serving = u_window_read.u_is.serve && !due.outside;
+    skipping = u_window_read.u_is.skip;
+    serving = u_window_read.u_is.serve;
     replaying = u_window_read.u_is.replay;
     working = skipping || serving || replaying;
     wrap_is_legal = due.wrap_mask[0] && (due.wrap_mask & (due.wrap_mask + 6'd1)) == '0 &&
@@ -215,7 +217,8 @@ module xspi_beats_props
                                u_window_read.burst_q.outside == due.outside))
   `XSPI_INVARIANT(SameSteps,
                   !working ||
-                  (is_served(due) && u_window_read.burst_q.kind == due.kind &&
+                  (is_served(due) && due.size <= 3'd2 && due.kind != 2'd3 &&
+                   u_window_read.burst_q.kind == due.kind &&
                    u_window_read.burst_q.size_mask == ~(2'b11 << due.size) &&
                    u_window_read.offset_q == due.address[5:0] &&
                    u_window_read.burst_q.step_mask ==

@@ -1,6 +1,4 @@
-// What the proofs assume of the window's master: that its WRAP bursts are ones that AXI4 allows.
-//
-// Requests that the window refuses, with beats too wide or of the reserved type, may be anything.
+// All that the proofs assume of the window's master: a WRAP burst starts at a multiple of its size.
 
 `include "xspi_formal.svh"
 
@@ -14,13 +12,12 @@ module xspi_bursts_props (
     input logic [ 1:0] mem_arburst_i
 );
 
-  logic served, aligned, wrap_length;
+  logic served, aligned;
 
-  assign served = mem_arvalid_i && mem_arsize_i <= 3'd2;
+  assign served  = xspi_formal_pkg::is_legal_burst(mem_arsize_i, mem_arburst_i, mem_arlen_i);
   assign aligned = (mem_araddr_i[1:0] & ~(2'b11 << mem_arsize_i)) == '0;
-  assign wrap_length = mem_arlen_i inside {8'd1, 8'd3, 8'd7, 8'd15};
 
-  `XSPI_ASSUME(WrapIsAligned, !(served && mem_arburst_i == 2'd2) || (aligned && wrap_length))
+  `XSPI_ASSUME(WrapIsAligned, !(mem_arvalid_i && served && mem_arburst_i == 2'd2) || aligned)
 
 endmodule
 

@@ -5,11 +5,13 @@
 module xspi_refusal_props
   import xspi_regs_pkg::*;
   import xspi_pkg::*;
+  import xspi_formal_pkg::*;
 (
     input logic            clk_i,
     input logic            rst_ni,
     input logic            mem_arvalid_i,
     input logic            mem_arready_o,
+    input logic      [7:0] mem_arlen_i,
     input logic      [2:0] mem_arsize_i,
     input logic      [1:0] mem_arburst_i,
     input logic            mem_rvalid_o,
@@ -26,11 +28,11 @@ module xspi_refusal_props
   assign accept = mem_arvalid_i && mem_arready_o;
   assign beat = mem_rvalid_o && mem_rready_i;
   assign resting = bursts_q == '0;
-  assign may_refuse = !settings.window_control.enable || failed ||
-                      !xspi_formal_pkg::is_legal_format(
+  assign may_refuse = !settings.window_control.enable || failed || !is_legal_format(
       settings.window_format
-  ) || settings.window_timeout.wait_time != '0 ||
-      (accept && (mem_arsize_i > 3'd2 || mem_arburst_i == 2'd3));
+  ) || settings.window_timeout.wait_time != '0 || (accept && !is_legal_burst(
+      mem_arsize_i, mem_arburst_i, mem_arlen_i
+  ));
 
   // A reason to refuse counts until no burst is left.
   always_ff @(posedge clk_i) begin
