@@ -43,7 +43,7 @@ def core(name: str, *parameters: str) -> Proof:
     return Proof(
         name,
         bound("xspi_core", CORE, *parameters),
-        ("*", "!u_window_read.*", "!u_engine.*", "u_engine.u_operations_props.*"),
+        ("*", "!*.StepExists", "!u_window_read.*", "!u_engine.*", "u_engine.u_operations_props.*"),
         by_induction=False,
         registered=("ctl_*_o", "mem_*_o"),
     )
@@ -68,6 +68,7 @@ PROOFS = [
     Proof("header", bound("xspi_engine", ["operations", "header"]), OWN, OPERATIONS),
     Proof("pins", bound("xspi_shifter", ["units", "pins"]), OWN, ("u_units_props.*",)),
     Proof("words", bound("xspi_engine", ["operations", "words"]), OWN, OPERATIONS),
+    Proof("recovery", bound("xspi_recovery", ["recovery"], "-G AtReset=1"), ("StepExists", *OWN)),
     Proof("capture", bound("xspi_capture", ["capture"], several_clocks=True)),
     Proof("fifo", bound("xspi_fifo", ["fifo"])),
     Proof("fpga-fifo", bound("xspi_fifo", ["fifo"], "-G Width=16", "-G DepthLog2=5")),
