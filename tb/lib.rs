@@ -39,3 +39,5 @@ pub use bench::Bench;
 #[doc(hidden)]
 pub use cli::main;
 pub use host::{Host, Options};
+#[doc(hidden)]
+pub use suite::registry;

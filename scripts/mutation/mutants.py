@@ -1,14 +1,15 @@
 """Makes mutants, and plants them all in one copy of the RTL behind a switch.
 
-One build then serves every mutant: XSPI_MUTANT names the one that is switched on.
+One build then serves every mutant.
 """
 
 import hashlib
 import re
 import shutil
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from pathlib import Path
 
 from .sites import Site
@@ -36,7 +37,7 @@ OPERATORS = {
 }
 CONSTANT = re.compile(r"(\d+)'([bdh])(\w+)")
 SWITCH = """package xspi_mutant_pkg;
-  int active = $c32("std::atoi(std::getenv(\\"XSPI_MUTANT\\"))");
+  int unsigned active = $c32("std::atoi(std::getenv(\\"XSPI_MUTANT\\"))");
 endpackage
 """
 
@@ -48,6 +49,10 @@ class Mutant:
     edits: tuple[tuple[Site, str | None], ...]
     # Where the regression should look first. Without one it takes the smoke suite's parts.
     part: str | None = None
+
+    @property
+    def site(self) -> Site:
+        return self.edits[0][0]
 
 
 def _replacement(text: str) -> str | None:
@@ -71,30 +76,38 @@ def _mechanical(site: Site) -> Iterator[Mutant]:
             yield Mutant(f"{site.name}: {' '.join(text.split())}", ((site, text),))
 
 
-def draw(sites: list[Site], seed: int, count: int) -> list[Mutant]:
+def mechanical(sites: list[Site]) -> list[Mutant]:
+    """Every one, in the order of the sources."""
+    return list({mutant.name: mutant for site in sites for mutant in _mechanical(site)}.values())
+
+
+def draw(mutants: list[Mutant], seed: int, count: int) -> list[Mutant]:
     """Picks by a hash of seed and name, so that an edit of the RTL leaves the other picks alone."""
-    mutants = [mutant for site in sites for mutant in _mechanical(site)]
-    mutants.sort(key=lambda it: hashlib.sha256(f"{seed} {it.name}".encode()).digest())
-    return mutants[:count]
+    ranked = sorted(mutants, key=lambda it: hashlib.sha256(f"{seed} {it.name}".encode()).digest())
+    drawn = {mutant.name for mutant in ranked[:count]}
+    return [mutant for mutant in mutants if mutant.name in drawn]
 
 
-def plant(rtl: Path, copy: Path, mutants: list[Mutant]) -> None:
-    """Writes the copy. Mutants count from 1, and 0 switches none on."""
-    by_site: defaultdict[Site, list[tuple[int, str | None]]] = defaultdict(list)
-    for number, mutant in enumerate(mutants, 1):
-        for site, text in mutant.edits:
-            by_site[site].append((number, text))
-
+def plant(rtl: Path, copy: Path, mutants: dict[int, Mutant], is_on: Callable[[range], str]) -> None:
+    """Writes the copy. `is_on` gives the condition for any of these numbers to be switched on."""
+    by_site: defaultdict[Site, dict[int, str]] = defaultdict(dict)
     insertions: defaultdict[str, list[tuple[int, str]]] = defaultdict(list)
-    for site, edits in by_site.items():
-        for number, text in edits:
-            is_on = f"xspi_mutant_pkg::active == {number}"
+    for number, mutant in mutants.items():
+        for site, text in mutant.edits:
             if text is not None:
-                before = (site.tokens[0].start, f"({is_on} ? ({text}) : (")
-                insertions[site.file] += [before, (site.tokens[-1].end, "))")]
+                by_site[site][number] = text
             elif site.statement is not None:
-                before = (site.statement[0], f"begin if (!({is_on})) ")
+                before = (site.statement[0], f"begin if (!({is_on(range(number, number + 1))})) ")
                 insertions[site.file] += [before, (site.statement[1], " end")]
+
+    for site, texts in by_site.items():
+        # One test stands before each run of numbers, so the mutants that are off cost little time.
+        for _, group in groupby(enumerate(texts), lambda it: it[1] - it[0]):
+            *numbers, last = (number for _, number in group)
+            choice = "".join(f"{is_on(range(it, it + 1))} ? ({texts[it]}) : " for it in numbers)
+            any_on = is_on(range(last - len(numbers), last + 1))
+            before = (site.tokens[0].start, f"({any_on} ? ({choice}({texts[last]})) : (")
+            insertions[site.file] += [before, (site.tokens[-1].end, "))")]
 
     shutil.rmtree(copy, ignore_errors=True)
     shutil.copytree(rtl, copy)
@@ -103,6 +116,17 @@ def plant(rtl: Path, copy: Path, mutants: list[Mutant]) -> None:
         for offset, text in sorted(places, reverse=True):
             source = source[:offset] + text + source[offset:]
         (copy / file).write_text(source, encoding="utf-8")
+
+
+def plant_for_simulation(rtl: Path, copy: Path, mutants: dict[int, Mutant]) -> None:
+    """XSPI_MUTANT names the one that is on. Mutants count from 1, so 0 switches none on."""
+
+    def is_on(numbers: range) -> str:
+        if len(numbers) == 1:
+            return f"xspi_mutant_pkg::active == {numbers.start}"
+        return f"xspi_mutant_pkg::active - 32'd{numbers.start} < 32'd{len(numbers)}"
+
+    plant(rtl, copy, mutants, is_on)
     (copy / "xspi_mutant_pkg.sv").write_text(SWITCH, encoding="utf-8")
     listing = copy / "xspi_host.f"
     listing.write_text("xspi_mutant_pkg.sv\n" + listing.read_text(encoding="utf-8"), "utf-8")

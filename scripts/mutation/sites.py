@@ -12,8 +12,10 @@ TOKEN = re.compile(
 )
 OPENING = {"(", "[", "{", "'{"}
 CLOSING = {")", "]", "}"}
-STATEMENT_FOLLOWS = {";", ":", ")", "begin", "end", "else", "assign", "endcase"}
-DECLARATIONS = {"localparam", "parameter"}
+STATEMENT_FOLLOWS = {";", ":", ")", "begin", "end", "else", "assign", "always_comb"}
+STATEMENT_FOLLOWS |= {"endcase", "endfunction"}
+DECLARATIONS = {"localparam", "parameter", "automatic"}
+FUNCTION = re.compile(r"^ *function\b[^(]*?(\w+)\(.*?endfunction", re.DOTALL | re.MULTILINE)
 
 
 @dataclass(frozen=True)
@@ -42,6 +44,10 @@ class Site:
     statement: tuple[int, int] | None
 
     @property
+    def one_line(self) -> str:
+        return " ".join(self.text.split())
+
+    @property
     def name(self) -> str:
         return f"{self.file} {self.target} #{self.index}"
 
@@ -64,12 +70,18 @@ def _spans(tokens: list[Token]) -> Iterator[tuple[int, int, int]]:
         text = tokens[index].text
         if text == "if":
             end = _closing(tokens, index + 2, ")")
-            yield index, index + 2, end
+            # A named block after it makes it a generate construct.
+            if [it.text for it in tokens[end + 1 : end + 3]] != ["begin", ":"]:
+                yield index, index + 2, end
             index = end
         elif text in {"=", "<=", "return"}:
             end = _closing(tokens, index, ";")
             yield (index if text == "return" else head), index + 1, end
             index = end
+        elif text == "begin" and tokens[index + 1].text == ":":
+            # Past the block's name.
+            index = head = index + 3
+            continue
         elif text in OPENING:
             index = _closing(tokens, index + 1, {"(": ")", "[": "]"}.get(text, "}"))
         if tokens[index].text in STATEMENT_FOLLOWS:
@@ -77,11 +89,53 @@ def _spans(tokens: list[Token]) -> Iterator[tuple[int, int, int]]:
         index += 1
 
 
-def find(root: Path, path: Path) -> list[Site]:
-    """The sites of one file, in order."""
-    source = path.read_text(encoding="utf-8")
+def tokenise(source: str) -> list[Token]:
+    """Leaves out comments."""
     tokens = [Token(it.group(), it.start()) for it in TOKEN.finditer(source)]
-    tokens = [token for token in tokens if not token.text.startswith("//")]
+    return [token for token in tokens if not token.text.startswith("//")]
+
+
+def listed_files(rtl: Path) -> list[str]:
+    """The sources in xspi_host.f, and in the lists that it names."""
+
+    def of(listing: Path) -> Iterator[Path]:
+        for word in re.sub(r"//.*", "", listing.read_text(encoding="utf-8")).split():
+            if word.endswith(".f"):
+                yield from of(listing.parent / word)
+            elif word.endswith(".sv"):
+                yield listing.parent / word
+
+    return sorted(path.relative_to(rtl).as_posix() for path in of(rtl / "xspi_host.f"))
+
+
+def _constant_functions(sources: list[str]) -> set[str]:
+    """The functions that parameters are worked out with. No switch can act at that time."""
+    text = "\n".join(re.sub(r"//.*", "", source) for source in sources)
+    bodies = {it[1]: it[0] for it in FUNCTION.finditer(text)}
+    constants = re.findall(r"\b(?:localparam|parameter)\b[^;]*;|#\(.*?\n *\)", text, re.DOTALL)
+    found: set[str] = set()
+    while constants:
+        called = set(re.findall(r"\w+", constants.pop())) & bodies.keys() - found
+        constants += [bodies[name] for name in called]
+        found |= called
+    return found
+
+
+def find(rtl: Path) -> list[Site]:
+    """The sites of every source of xspi_host, in order."""
+    sources = {file: (rtl / file).read_text(encoding="utf-8") for file in listed_files(rtl)}
+    constant = _constant_functions(list(sources.values()))
+    found = []
+    for file, source in sources.items():
+        fixed = [range(*it.span()) for it in FUNCTION.finditer(source) if it[1] in constant]
+        for site in _sites(file, source):
+            if not any(site.tokens[0].start in span for span in fixed):
+                found.append(site)
+    return found
+
+
+def _sites(file: str, source: str) -> list[Site]:
+    tokens = tokenise(source)
     sites: list[Site] = []
     seen: Counter[str] = Counter()
     for head, first, end in _spans(tokens):
@@ -94,7 +148,7 @@ def find(root: Path, path: Path) -> list[Site]:
         is_procedural = is_assignment and tokens[head - 1].text != "assign"
         sites.append(
             Site(
-                file=path.relative_to(root).as_posix(),
+                file=file,
                 line=source.count("\n", 0, tokens[head].start) + 1,
                 target=target,
                 index=seen[target],
