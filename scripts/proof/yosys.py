@@ -24,6 +24,10 @@ module \$check (A, EN, ARGS, TRG);
   (* keep, check = FLAVOR == "assume" *) wire \_TECHMAP_REPLACE_.assume = EN && !A;
   (* keep, check = FLAVOR == "cover" *) wire \_TECHMAP_REPLACE_.cover = EN && A;
 endmodule
+
+module \$_BUF_ (input A, output Y);
+  \$_AND_ _TECHMAP_REPLACE_ (.A(A), .B(A), .Y(Y));
+endmodule
 """
 
 
@@ -81,6 +85,8 @@ def elaborate(source: Source, folder: Path, name: str) -> Design:
         opt_expr -keepdc -fine; wreduce -keepdc; opt_clean
         setundef -anyseq
         techmap; dffunmap; aigmap
+        # An output that is a constant would get no name, and so no check.
+        insbuf o:*; techmap -map {name}.checks.v t:$_BUF_
         write_aiger -ascii -no-startoffset -vmap {name}.map {name}.aag
     """
     run(script, folder, name)
