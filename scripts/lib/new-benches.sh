@@ -27,7 +27,8 @@ new_bench() {
 # Runs the smoke suite, which may fail, and notes what it finds.
 judge() {
   local folder=$work/new/$1 status=0
-  in_bench "$folder" run --max-waves 0 --shrink-time 0 >"$folder/log" 2>&1 || status=$?
+  in_bench "$folder" run --max-waves 0 --shrink-time 0 --measure-capture none \
+    >"$folder/log" 2>&1 || status=$?
   if ((status > 1)); then
     cat "$folder/log"
     exit 1

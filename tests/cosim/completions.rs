@@ -21,7 +21,7 @@ fn bash_completes_commands_options_and_their_values() {
     folder.write("boot image.bin", "");
     for (typed, offered) in [
         ("c", "check,completions"),
-        ("run --se", "--seed,--seeds,--set"),
+        ("run --se", "--seed,--seeds,--setup-guard,--set"),
         ("run --part IS25W", "IS25WX128,IS25WX256,IS25WP080D,IS25WP040D,IS25WP020D"),
         ("run --suite ", "smoke,nightly,sweep"),
         ("run --waves ", "never,failing,always"),

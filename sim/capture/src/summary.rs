@@ -18,7 +18,7 @@ pub struct Summary {
     pub judged: u64,
     /// The transfers that were not judged, or only in part, by cause.
     pub skipped: Vec<(Skip, u64)>,
-    /// The pulses that [`Options::glitch`] has ignored.
+    /// The pulses that [`Options::glitch`](crate::Options::glitch) has ignored.
     pub glitches: u64,
     /// Finer timing was not judged. Without it, none was.
     pub resolution: Option<Time>,

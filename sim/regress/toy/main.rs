@@ -124,7 +124,8 @@ fn registry() -> Registry {
     }
     for test in reads::tests() {
         let suites: &[_] = if test.name() == "reads" { &["sweep"] } else { &[] };
-        registry.add(on_one(test).suites(suites));
+        let applies = |part: &Part| part.base_name() == "MX25L12845G" || part.assumes("tCLQV");
+        registry.add(test.on(applies).suites(suites));
     }
     let digits = |_: &Part| (0..10).map(|digit| digit.to_string()).collect();
     registry

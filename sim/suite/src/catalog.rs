@@ -80,6 +80,6 @@ pub(crate) const TESTS: &[Entry] = &[
     test("soak", "The same for longer.", |it| it.random(1500))
         .start(Start::Random)
         .suites(&["nightly"]),
-    test("short", "A few reads, for each point of a sweep.", |it| it.short())
-        .suites(&["nightly", "sweep"]),
+    test("short", "A few reads, for a sweep and for the margins of read capture.", |it| it.short())
+        .suites(&["smoke", "nightly", "sweep"]),
 ];

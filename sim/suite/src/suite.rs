@@ -52,7 +52,7 @@ impl<D: Design> Suite<D> {
 
         let mut registry = Registry::new(program);
         registry.verilator(D::VERILATOR_VERSION).rtl_hash(D::RTL_HASH);
-        registry.nominal_clock(controller.clock);
+        registry.nominal_clock(controller.clock).flights(&controller.flights);
         controller.parts.iter().fold(&mut registry, Registry::default_part);
         presets.into_iter().fold(&mut registry, Registry::default_preset);
         notes(&controller).into_iter().fold(&mut registry, Registry::note);

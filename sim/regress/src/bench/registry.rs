@@ -6,7 +6,7 @@ use std::sync::Arc;
 use anyhow::{Result, ensure};
 use wildmatch::WildMatch;
 use xspi_files::Preset;
-use xspi_flash::{Frequency, Part};
+use xspi_flash::{Frequency, Part, Time};
 
 use super::{Run, Setup};
 use crate::outcome::Outcome;
@@ -183,6 +183,8 @@ pub struct Registry {
     pub(crate) verilator: Option<String>,
     pub(crate) rtl_hash: Option<String>,
     pub(crate) nominal_clock: Option<Frequency>,
+    /// The shortest and the longest, if they are stated.
+    pub(crate) flights: BTreeSet<Time>,
     /// As `--part` takes them.
     pub(crate) parts: Vec<String>,
     pub(crate) presets: Vec<Preset>,
@@ -202,6 +204,7 @@ impl Registry {
             verilator: None,
             rtl_hash: None,
             nominal_clock: None,
+            flights: BTreeSet::new(),
             parts: Vec::new(),
             presets: Vec::new(),
             notes: Vec::new(),
@@ -226,6 +229,14 @@ impl Registry {
     /// States the controller's main clock, around which `sweep` lays its default range.
     pub fn nominal_clock(&mut self, clock: Frequency) -> &mut Self {
         self.nominal_clock = Some(clock);
+        self
+    }
+
+    /// States the flight times that the board may have. Read capture is then measured with the
+    /// shortest and with the longest.
+    pub fn flights(&mut self, flights: &[Time]) -> &mut Self {
+        self.flights =
+            flights.iter().min().into_iter().chain(flights.iter().max()).copied().collect();
         self
     }
 

@@ -3,11 +3,12 @@
 //! Nothing outside a controller shows when it samples. So a passing run is repeated with ever wider
 //! guard bands, and the widest that it survives is its margin.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
-use xspi_flash::Time;
+use xspi_flash::{Part, Time};
 
+use crate::bench::CORNERS;
 use crate::outcome::{CAPTURE, Ending, MarginRow, Outcome};
 use crate::results::Totals;
 use crate::workers::{Executor, Job};
@@ -94,6 +95,28 @@ impl Search {
             self.least = Some(found);
         }
     }
+}
+
+/// Whether the part's clock-to-output time is a guess, under whichever symbol it has.
+pub(super) fn is_assumed(part: &Part) -> bool {
+    ["tCLQV", "tV", "tCKD"].iter().all(|symbol| part.assumes(symbol))
+}
+
+/// The job at each corner and with each of these flight times, as far as it leaves them open.
+pub(super) fn on_every_board(job: Job, flights: &BTreeSet<Time>) -> Vec<Job> {
+    let corners = match job.settings.corner {
+        Some(_) => vec![job.clone()],
+        None => CORNERS.map(|corner| job.at_corner(corner)).into(),
+    };
+    if flights.is_empty() || job.settings.timing.flight_ps.is_some() {
+        return corners;
+    }
+    let with_flight = |job: &Job, flight: &Time| {
+        let mut job = job.clone();
+        job.settings.timing.flight_ps = Some(flight.as_ps());
+        job
+    };
+    corners.iter().flat_map(|job| flights.iter().map(|flight| with_flight(job, flight))).collect()
 }
 
 /// The job with its guard on one edge wider by this much.

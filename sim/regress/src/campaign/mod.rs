@@ -22,7 +22,7 @@ use progress::Progress;
 pub(crate) use sweep::sweep;
 
 use crate::args::{MeasureCapture, RunArgs, Waves};
-use crate::bench::{CORNERS, Registry, Test};
+use crate::bench::{Registry, Test};
 use crate::outcome::{Ending, Outcome, Record, RunKey};
 use crate::report;
 use crate::results::{Baseline, Store, Summary};
@@ -212,13 +212,23 @@ impl Campaign<'_> {
             format!("read capture on {}, since {} fails with seed {}", key.part, key.test, key.seed)
         };
         self.summary.totals.unmeasured.extend(failed.values().map(reason));
+        for part in self.plan.parts().iter().filter(|part| capture::is_assumed(part)) {
+            if self.probed.iter().any(|key| key.part == part.name()) {
+                self.probed.retain(|key| key.part != part.name());
+                let reason = format!(
+                    "read capture on {}, since its output delay is only assumed",
+                    part.name()
+                );
+                self.summary.totals.unmeasured.push(reason);
+            }
+        }
         for key in self.probed.iter().filter(|key| !failed.contains_key(&key.part)).cloned() {
             let (is_swept, job) = (self.is_swept(&key), self.plan.job(key));
-            if is_swept && job.settings.corner.is_none() {
-                jobs.extend(CORNERS.map(|corner| job.at_corner(corner)));
+            jobs.extend(if is_swept {
+                capture::on_every_board(job, &self.registry.flights)
             } else {
-                jobs.push(job);
-            }
+                vec![job]
+            });
         }
         if jobs.is_empty() || self.summary.totals.stopped.is_some() {
             return Ok(());

@@ -62,6 +62,8 @@ fn capture_is_measured_in_any_run_but_never_claimed_where_it_cannot_be() {
 
     folder.toy(&format!("run blind {all}")).exits(0).prints("blind passes whatever data it reads");
     assert_eq!(margin(&folder.results("out"), "capture hold"), Value::Null);
+    folder.toy("run reads --part GD25Q64C").exits(0).prints("its output delay is only assumed");
+    assert_eq!(folder.results("out")["margins"], json!([]));
     let late = format!("run reads {MX} --flight 20ns --max-waves 0");
     folder.toy(&late).exits(1).prints("read capture on MX25L12845G, since reads fails");
     // The typical corner passes, but the slowest does not.

@@ -27,7 +27,11 @@ fn the_clean_controller_passes_with_every_bin() {
     // power-up 1, resets 3 and corners 6. One mode also has the reset in continuous read.
     for line in [
         "coverage  145 of 145 bins",
-        "33 passed, 0 failed",
+        "35 passed, 0 failed",
+        // It samples 16 ns after the launch; tCLQV is 6 ns, and the longest flight time 1.5 ns.
+        "capture setup  6.99 ns",
+        // That is also when the next bit is launched, and tCLQX is 1.5 ns.
+        "capture hold   1.5 ns",
         "skipped   reset_continuous.quad on W25Q256JV: it needs a mode that is marked as continuous",
     ] {
         assert!(passed && summary.contains(line), "{line}\n{summary}");
