@@ -51,7 +51,7 @@ def platform_of(core: Core) -> GenericPlatform:
     io = [("clk", 0, Pins(1)), ("rst", 0, Pins(1)), ("spiflash4x", 0, *pins)]
     if core.device == XILINX7:
         return XilinxPlatform(core.device, io, toolchain="vivado")
-    return LatticePlatform(core.device, io, toolchain="trellis")
+    return LatticePlatform(core.device, io, toolchain="diamond")
 
 
 def verilog(name: str, core: Core) -> str:

@@ -43,6 +43,10 @@ fn try_compile() -> Result<()> {
     })?;
     let (build, design) = elaborate(&file, &out)?;
     check_connections(&file, &design)?;
+    // With Verilator's warnings, the build gives this one by itself.
+    if let Some(caveat) = design.caveat.filter(|_| !file.rtl.warnings) {
+        println!("cargo::warning={caveat}");
+    }
     let build = file.buses.iter().fold(build, |build, (_, bus)| build.bus(bus.clone()));
     build.wiring(file.wiring.clone()).try_compile()?;
     write(&out.join(FILE), &text)?;

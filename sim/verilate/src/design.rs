@@ -20,6 +20,8 @@ pub struct Design {
     pub families: Vec<Fpga>,
     /// The configuration-clock cells among those models.
     pub clock_cells: Vec<ClockCell>,
+    /// What those models leave out that a verdict may depend on.
+    pub caveat: Option<String>,
 }
 
 impl Design {
@@ -45,6 +47,7 @@ impl Design {
             ports,
             files,
             families: primitives.families(&read),
+            caveat: primitives.caveat(&read),
             clock_cells: primitives.clock_cells(&read),
         })
     }

@@ -59,7 +59,8 @@ impl Crates {
         let record = keys::parse(&record).unwrap_or_default();
         let packages =
             record.values().filter_map(|it| it.get_ref().as_table()).flat_map(|it| it.keys());
-        let source = packages.filter_map(|key| key.get_ref().strip_prefix("xspi-cosim ")).last();
+        let source =
+            packages.filter_map(|key| key.get_ref().strip_prefix("xspi-cosim ")).next_back();
         match source.and_then(|it| it.split_once('(')?.1.strip_suffix(')')?.split_once('+')) {
             Some(("git", url)) => url.parse().ok(),
             Some(("registry" | "sparse", _)) => Some(Self::Registry),

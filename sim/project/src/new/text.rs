@@ -17,7 +17,7 @@ pub(crate) fn draft(known: &NewBench, rtl: &Rtl, design: &Design, source: &str) 
          Every key is described in xspi-cosim's docs/bench-file.md.",
     );
     draft.line(Line::new("format", FORMAT));
-    draft.table("design", design_lines(rtl));
+    draft.table("design", design_lines(rtl, design));
     draft.table("board", board_lines(known, &found));
     if known.presets.is_empty() {
         draft
@@ -36,7 +36,7 @@ pub(crate) fn draft(known: &NewBench, rtl: &Rtl, design: &Design, source: &str) 
     draft
 }
 
-fn design_lines(rtl: &Rtl) -> Vec<Line> {
+fn design_lines(rtl: &Rtl, design: &Design) -> Vec<Line> {
     let mut lines = vec![Line::text("top", &rtl.top), Line::list("sources", &rtl.sources)];
     if !rtl.include.is_empty() {
         lines.push(Line::list("include", &rtl.include));
@@ -54,7 +54,9 @@ fn design_lines(rtl: &Rtl) -> Vec<Line> {
     let families = FAMILIES.iter().filter(|(_, family)| rtl.primitives.contains(family));
     let families: Vec<_> = families.map(|&(name, _)| name).collect();
     if !families.is_empty() {
-        lines.push(Line::list("primitives", &families).noting("models of the vendor's I/O cells"));
+        let why =
+            design.caveat.as_deref().unwrap_or("the vendor's I/O cells have no propagation delay");
+        lines.push(Line::list("primitives", &families).assumed(why));
     }
     lines
 }

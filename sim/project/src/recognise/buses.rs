@@ -12,12 +12,15 @@ use crate::file::{BusMaker, PROTOCOLS, look_up};
 
 /// Each protocol, with an input whose name gives the prefix away, and whether no other has that name.
 /// Of two that match the same ports equally well, the first is taken.
-const ANCHORS: [(&str, &str, bool); 7] = [
+const ANCHORS: &[(&str, &str, bool)] = &[
     ("axi4", "arvalid", true),
     ("axi4-lite", "arvalid", true),
     ("ahb-lite", "htrans", true),
+    ("ahb-lite", "haddr", true),
     ("apb", "psel", true),
+    ("apb", "penable", true),
     ("wishbone", "stb", true),
+    ("wishbone", "cyc", true),
     ("obi", "req", false),
     ("valid-ready", "valid", false),
 ];
@@ -153,7 +156,7 @@ fn next(design: &Design, free: &Free) -> Option<Trial> {
 /// The prefixes under which a free input would be the signal `anchor`.
 fn prefixes(anchor: &str, free: &Free) -> Vec<String> {
     let mut prefixes = Vec::new();
-    for port in free.names(Direction::Input, 2) {
+    for port in free.names(Direction::Input, 64) {
         let lower = port.to_ascii_lowercase();
         let spellings = [anchor.to_owned(), anchor.replace("ar", "ar_")];
         let found = spellings.iter().find_map(|it| Some((lower.rfind(it)?, it.len())));

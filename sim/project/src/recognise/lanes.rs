@@ -120,6 +120,12 @@ pub(super) fn find(kinship: &Kinship, free: &mut Free) -> Lanes {
         };
         return Lanes { lines: plain_spi([outputs, &enables, inputs], free), count: 4, glue: None };
     }
+    if let ([], [Side::Whole(port, ..)]) = (&outputs[..], &inputs[..]) {
+        // LiteX declares its pads so for Yosys, which lets a cell drive an input.
+        let hint = format!("the data lines; if that is {port}, declare it as an inout in the RTL");
+        inputs[0].ports().into_iter().for_each(|port| free.take(port));
+        return Lanes { lines: vec![Line::open("dq_inout", hint)], count: 0, glue: None };
+    }
     let count = match outputs[..] {
         [Side::Whole(.., count)] => count,
         _ => 0,

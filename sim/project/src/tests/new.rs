@@ -7,10 +7,12 @@ use crate::{Crates, FILE, NewBench};
 const RTL: &str = "`include \"width.vh\"
 module reader #(parameter DIV = 1) (
     input tick, input clear, input valid, output reg ready, input [`WIDTH - 1:0] addr,
-    output [31:0] rdata, output cs, output [1:0] mode, output [3:0] dq_o, input [3:0] dq_i
+    output [31:0] rdata, output cs, output [1:0] mode, output [3:0] dq_o, input [3:0] dq_i,
+    inout led
 );
   always @(posedge tick or negedge clear) if (!clear) ready <= 0; else ready <= valid;
   USRMCLK pin (.USRMCLKI(ready), .USRMCLKTS(1'b0));
+  TRELLIS_IO #(.DIR(\"BIDIR\")) pad (.B(led), .I(ready), .T(1'b0));
 endmodule
 ";
 

@@ -136,6 +136,9 @@ fn a_mode_in_place_of_enables_as_in_zipcpu_cores() {
         "protocol = 'wishbone-pipelined' | prefix = 'wb_' | addresses = '?'",
     ];
     assert_has(&file(&[bus, pins, "<i_cfg_stb"]), &[&always[..], &["i_cfg_stb = 0"]].concat());
+    let strobes = bus.replace("<i_wb_stb", "<i_wb_data_stb <i_wb_ctrl_stb");
+    let more = ["ports.stb = '?' # the port of stb; candidates: i_wb_data_stb, i_wb_ctrl_stb"];
+    assert_has(&file(&[&strobes, pins]), &[&always[..], &more].concat());
     let register =
         "<i_cfg_cyc <i_cfg_stb <i_cfg_we <i_cfg_data:32 >o_cfg_stall >o_cfg_ack >o_cfg_data:32";
     let more = ["prefix = 'cfg_' | ports.adr = '-'", "bus = 'wb'"];
@@ -253,6 +256,8 @@ fn what_the_ports_do_not_show_is_marked_with_its_candidates() {
             "where = '?' # the value of this 24-bit input",
         ],
     );
+    let ports = [CLOCKING, AHB, ">cs_n >sck <dq:4"];
+    assert_has(&file(&ports), &["dq_inout = '?' # the data lines; if that is dq, declare it"]);
     assert_has(&file(&[CLOCKING, PADS]), &["protocol = '?' # no bus shows"]);
     assert_has(&file(&[CLOCKING, PADS, AHB, "<divider:8"]), &["divider = '?'"]);
     assert_has(&file(&["<HCLK <ref_clk <rstn", PADS, AHB]), &["HCLK = 'main' | ref_clk = '?'"]);

@@ -11,6 +11,5 @@ module TRELLIS_IO #(
     $fatal(1, "TRELLIS_IO: only the DIR BIDIR has a model");
   end
 
-  assign B = T ? 1'bz : I;
-  assign O = B;
+  BB u_buffer (.*);
 endmodule
