@@ -14,6 +14,7 @@ from proof.yosys import Refused
 
 from . import field, mutants, regression, sites
 from .campaign import Campaign
+from .equivalence import HARNESS
 from .mutants import Mutant
 from .records import Records, digest, rtl_digest
 from .regression import Broken, Regression
@@ -21,6 +22,8 @@ from .regression import Broken, Regression
 ROOT = Path(__file__).resolve().parents[2]
 # The share of the mutants, less the equivalent ones, that must be caught, in percent.
 TARGET = 99
+# The generate blocks that the bench's parameters leave out.
+NOT_BUILT = {"g_late_pins", "gen_no_recovery"}
 
 
 def die(message: str) -> NoReturn:
@@ -54,8 +57,9 @@ def choose(rtl: Path, arguments: argparse.Namespace) -> tuple[dict[int, Mutant],
     except KeyError as error:
         die(f"scripts/mutation/field.py edits {error}, which is not one site of this RTL")
     mechanical = mutants.mechanical(found)
+    built = [mutant for mutant in mechanical if mutant.site.block not in NOT_BUILT]
     count = len(mechanical) if arguments.all or arguments.only else max(arguments.count, 0)
-    names = {it.name for it in mistakes + mutants.draw(mechanical, arguments.seed, count)}
+    names = {it.name for it in mistakes + mutants.draw(built, arguments.seed, count)}
     everything = dict(enumerate(mistakes + mechanical, 1))
     chosen = {
         number: mutant
@@ -70,8 +74,9 @@ def choose(rtl: Path, arguments: argparse.Namespace) -> tuple[dict[int, Mutant],
 def resume(campaign: Campaign, program: str, trusts_catches: bool) -> None:
     """Drops the results that are for another build or other RTL."""
     files = [campaign.rtl / file for file in sites.listed_files(campaign.rtl)]
-    rtl = rtl_digest(files + sorted(campaign.rtl.glob("formal/xspi_[bo][ub][rs]*")))
-    known = set(regression.listed(campaign.regression.program, "--suite", "nightly"))
+    rtl = rtl_digest(files + [campaign.rtl / "formal" / file for file in HARNESS])
+    nightly = regression.listed(campaign.regression.program, "--suite", "nightly", "--seeds", "10")
+    known = set(nightly)
     for number, mutant in campaign.mutants.items():
         record = campaign.record(number)
         if record.run in known:

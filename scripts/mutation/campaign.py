@@ -19,6 +19,9 @@ from .regression import Catch, Regression, listed
 # Processor time for each mutant, in seconds.
 FIRST_GUESSES, SECOND_GUESSES, SHORT_PROOF = 0.4, 1.5, 4
 
+# A seed decides the state at power-up, so a missing reset shows only with some.
+POWER_UPS = ["registers", "boot_read", "--part", "MX25L12845G", "--seeds", "10"]
+
 # The core with the mutants in it. The workers inherit it when they are forked.
 _design: Design
 
@@ -44,6 +47,9 @@ class Campaign:
     def is_settled(self, number: int) -> bool:
         record = self.record(number)
         return bool(record.rule) or record.finding in (Finding.EQUIVALENT, Finding.LATCH)
+
+    def is_argued(self, number: int) -> bool:
+        return self.mutants[number].name in self.argued
 
     def verdict(self, number: int) -> str:
         record, name = self.record(number), self.mutants[number].name
@@ -90,15 +96,17 @@ class Campaign:
         if catch:
             record.rule, record.run = catch.rule, catch.run
 
-    def smoke(self, title: str, seconds: float) -> None:
+    def smoke(self, title: str, seconds: float, wanted: Callable[[int], bool]) -> None:
         runs = listed(self.regression.program, "--suite", "smoke")
-        if numbers := self._begin(title, lambda _: True):
+        power_ups = listed(self.regression.program, *POWER_UPS)
+        if numbers := self._begin(title, wanted):
             with ThreadPoolExecutor(self.jobs) as pool:
-                list(pool.map(self.regression.cost, runs))
+                list(pool.map(self.regression.cost, runs + power_ups))
 
         def attempt(number: int) -> None:
             part = self.mutants[number].part
             own = listed(self.regression.program, "--part", part) if part else runs
+            own = power_ups + own if self.mutants[number].site.is_reset else own
             spent = sum(self.regression.costs.get(run, 0) for run in self.record(number).passed)
             self._hunt(number, own, seconds - spent)
 
@@ -108,8 +116,7 @@ class Campaign:
         runs = listed(self.regression.program, "--suite", "nightly")
 
         def is_wanted(number: int) -> bool:
-            is_argued = self.mutants[number].name in self.argued
-            return not is_argued and self.record(number).nightly_seconds < seconds
+            return not self.is_argued(number) and self.record(number).nightly_seconds < seconds
 
         def attempt(number: int) -> None:
             self._hunt(number, runs, seconds - self.record(number).nightly_seconds)
@@ -150,10 +157,10 @@ class Campaign:
                 pool.shutdown(cancel_futures=True)
 
     def run(self, proof_seconds: float, nightly_seconds: float) -> None:
-        self.smoke("the likeliest runs", FIRST_GUESSES)
+        self.smoke("the likeliest runs", FIRST_GUESSES, lambda _: True)
         self.find_latches()
-        self.smoke("the next likeliest", SECOND_GUESSES)
+        self.smoke("the next likeliest", SECOND_GUESSES, lambda _: True)
         self.prove(min(SHORT_PROOF, proof_seconds))
-        self.smoke("the smoke suite", math.inf)
+        self.smoke("the smoke suite", math.inf, lambda it: not self.is_argued(it))
         self.prove(proof_seconds)
         self.nightly(nightly_seconds)

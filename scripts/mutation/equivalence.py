@@ -21,6 +21,8 @@ from proof.solver import PROVE, Never, Undecided, solve
 from .mutants import Mutant, plant
 
 SWITCH = "xspi_mutant"
+# The files of rtl/formal/ that say what is assumed and what is compared.
+HARNESS = ["xspi_formal_pkg.sv", "xspi_bursts_props.sv", "xspi_observed_props.sv"]
 OBSERVED = "u_observed_props."
 
 
@@ -49,12 +51,14 @@ def makes_latch(rtl: Path, work: Path, mutant: Mutant) -> bool:
         return False
     plant(rtl, work / "rtl-copy", {}, str)
     start, end = site.statement
-    (work / "rtl-copy" / site.file).write_text(f"{source[:start]};{source[end:]}", "utf-8")
+    # Yosys infers no latch in an always_comb block.
+    source = f"{source[:start]};{source[end:]}".replace("always_comb", "always @*")
+    (work / "rtl-copy" / site.file).write_text(source, encoding="utf-8")
     read = f"read_slang -j 1 -D SYNTHESIS -F rtl-copy/xspi_host.f --top xspi_host {RECOVERY}"
     try:
         yosys.run(f"{read}; opt_clean; {yosys.NO_LATCHES}", work, "latch")
     except yosys.Refused as error:
-        if "latch" not in str(error).lower():
+        if "selection is not empty" not in str(error):
             raise
         return True
     return False
@@ -99,6 +103,14 @@ def compare(design: Design, number: int, work: Path, seconds: float) -> tuple[Fi
     )
     legal = model.so_far(model.legal)
     copies: dict[int, int] = {}
+
+    def give_copy(register: str) -> None:
+        for variable in registers.pop(register):
+            copies[variable] = graph.flop()
+            leaves[variable] = graph.choose(
+                model.started, copies[variable], model.power_up[variable]
+            )
+
     while True:
         mutated = Cycle(graph, design, leaves)
 
@@ -111,6 +123,10 @@ def compare(design: Design, number: int, work: Path, seconds: float) -> tuple[Fi
         for name, variables in registers.items():
             watched[name] = differ([design.flops[it].next for it in variables])
         watched = {name: graph.both(legal, it) for name, it in watched.items() if it != FALSE}
+        # A mutant of one register's own logic would be refuted at once.
+        if not copies and len(watched) == 1 and (name := min(watched)) in registers:
+            give_copy(name)
+            continue
 
         left = round(deadline - _spent())
         if left < 1:
@@ -126,7 +142,4 @@ def compare(design: Design, number: int, work: Path, seconds: float) -> tuple[Fi
         for name in [name for name, value in zip(watched, values, strict=True) if value]:
             if name in outputs:
                 return Finding.DIFFERS, f"{name.removeprefix(OBSERVED)}, in cycle {len(answer) - 1}"
-            for variable in registers.pop(name):
-                copies[variable] = graph.flop()
-                power_up = model.power_up[variable]
-                leaves[variable] = graph.choose(model.started, copies[variable], power_up)
+            give_copy(name)

@@ -128,6 +128,7 @@ class Regression:
             ((site.file, site.target), 2),
             ((site.file, site.line // 12), 1),
             (site.file, 1),
+            (site.is_reset, 4 if site.is_reset else 0),
             (None, 0.3),
         ]
 
@@ -153,7 +154,7 @@ class Regression:
             for place, weight in self._places(mutant):
                 catches = self._catches[place]
                 for run, count in catches.items():
-                    if place is not None or run in chances:
+                    if run in chances or (weight >= 1 and mutant.part is None):
                         chances[run] += weight * count / (catches.total() + 1)
 
         # A test that has had its turn is less likely to catch the mutant on another part.

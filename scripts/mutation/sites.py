@@ -15,6 +15,9 @@ CLOSING = {")", "]", "}"}
 STATEMENT_FOLLOWS = {";", ":", ")", "begin", "end", "else", "assign", "always_comb"}
 STATEMENT_FOLLOWS |= {"endcase", "endfunction"}
 DECLARATIONS = {"localparam", "parameter", "automatic"}
+# These two count on the formatter's layout.
+BLOCK = re.compile(r"^(  )\w[^\n]*begin : (\w+)\n.*?\n(?=\1end)", re.DOTALL | re.MULTILINE)
+RESET = re.compile(r"if \(!rst_ni\)(.*?)\belse\b", re.DOTALL)
 FUNCTION = re.compile(r"^ *function\b[^(]*?(\w+)\(.*?endfunction", re.DOTALL | re.MULTILINE)
 
 
@@ -42,6 +45,10 @@ class Site:
     tokens: tuple[Token, ...]
     # Where the statement begins and ends, if it is an assignment that can be left out.
     statement: tuple[int, int] | None
+    # The name of the generate block that it lies in, if any.
+    block: str
+    # Whether it gives a register its value in reset.
+    is_reset: bool
 
     @property
     def one_line(self) -> str:
@@ -145,6 +152,7 @@ def _sites(file: str, source: str) -> list[Site]:
         # An assignment pattern cannot be an operand, and unused signals do nothing.
         if tokens[head].text in DECLARATIONS or body[0].text == "'{" or "unused" in target:
             continue
+        start = tokens[head].start
         is_procedural = is_assignment and tokens[head - 1].text != "assign"
         sites.append(
             Site(
@@ -155,6 +163,10 @@ def _sites(file: str, source: str) -> list[Site]:
                 text=source[body[0].start : body[-1].end],
                 tokens=body,
                 statement=(tokens[head].start, tokens[end].end) if is_procedural else None,
+                block=next(
+                    (it[2] for it in BLOCK.finditer(source) if start in range(*it.span())), ""
+                ),
+                is_reset=any(start in range(*it.span(1)) for it in RESET.finditer(source)),
             )
         )
         seen[target] += 1

@@ -44,7 +44,6 @@ class Source:
     arguments: tuple[str, ...]
     # With several clocks, a step is any change of any input, and the clocks are inputs like others.
     several_clocks: bool = False
-    may_have_latches: bool = False
 
 
 def run(script: str, folder: Path, name: str) -> None:
@@ -78,7 +77,8 @@ def elaborate(source: Source, folder: Path, name: str) -> Design:
         expose a:observed
         expose -input a:free
         opt_clean
-        {"" if source.may_have_latches else NO_LATCHES + "; check -assert"}
+        {NO_LATCHES}
+        check -assert
         opt_expr -mux_undef; opt_muxtree; opt_reduce -fine; opt_merge; opt_clean
         memory_collect; memory_map; opt_clean
         {clocks}
