@@ -46,13 +46,13 @@ proof_verilog() {
 
   say "reading each top and PHY with Yosys's own front end"
   "$root/scripts/verilog" "$work/host.v" --top xspi_host --name plain
-  "$root/scripts/verilog" "$work/ecp5.v" Phy=1 Bus=3 --name plain
+  "$root/scripts/verilog" "$work/ecp5.v" Phy=1 ConfigClock=1 --name plain
   "$root/scripts/verilog" "$work/xilinx7.v" Phy=2 ConfigClock=1 --name plain
   local read="hierarchy -check -top plain; proc; check -assert; design -reset"
   (cd "$work" && "$YOSYS" -q -p "
     read_verilog host.v; $read
     synth_ecp5 -run begin:coarse
-    read_verilog ecp5.v; select -assert-min 8 t:ODDRX1F; $read
+    read_verilog ecp5.v; select -assert-count 1 t:USRMCLK; $read
     read_verilog -lib +/xilinx/cells_sim.v +/xilinx/cells_xtra.v
     read_verilog xilinx7.v; select -assert-count 1 t:STARTUPE2; $read")
 }
@@ -69,9 +69,9 @@ proof_fusesoc() {
   )
   fusesoc --target lint xspi --Bus 5
   must_fail_with "ClockMHz must be" fusesoc --target lint xspi --ClockMHz 401
-  fusesoc --target synth xspi --Bus 3 --Phy 1 >"$work/fusesoc.log" ||
+  fusesoc --target synth xspi --Phy 1 --ConfigClock 1 >"$work/fusesoc.log" ||
     { tail -n 20 "$work/fusesoc.log" && exit 1; }
-  grep -qE '^ +[0-9]+ +ODDRX1F' "$work/fusesoc/yosys.log" || die "the netlist has no ODDRX1F"
+  grep -qE '^ +[0-9]+ +USRMCLK' "$work/fusesoc/yosys.log" || die "the netlist has no USRMCLK"
 }
 
 proof_bender() {
@@ -94,6 +94,20 @@ proof_bender() {
   rm -rf "$project"
 }
 
+# Runs one test on firmware that a sed script has changed.
+run_changed_firmware() {
+  rm -rf "$work/firmware"
+  cp -r "$root/examples/soc/firmware" "$work/firmware"
+  sed -i "$2" "$work/firmware/main.c"
+  SOC_FIRMWARE=$work/firmware "$root/examples/soc/run" "$1" --part IS25WX256 --out "$work/soc" \
+    --max-waves 0 --shrink-time 0
+}
+
 proof_soc() {
+  # Each of these firmwares reports success.
+  if (($# == 0)); then
+    must_fail_with "a slow read" run_changed_firmware boot '/xspi_enter_fastest_mode/d'
+    must_fail_with "lost its record" run_changed_firmware warm_resets 's/counts.1. < counts.0./0/'
+  fi
   "$root/examples/soc/run" --out "$work/soc" "$@"
 }

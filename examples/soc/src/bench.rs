@@ -226,6 +226,7 @@ impl<S: Soc> Bench<S> {
         let held = storage::boot_count(self.sim.device_mut(0), now)?;
         ensure!(held >= self.count, "the flash has lost its record of boot {}", self.count);
         match step {
+            Step::Checksum => drop(self.judge_mode()?),
             Step::Erase | Step::BadImage => self.judge_checksum(step)?,
             Step::Done => {
                 let due = self.count + 1;
@@ -248,14 +249,20 @@ impl<S: Soc> Bench<S> {
 
         let words = code.len() as u64 / 4;
         ensure!(self.fetches >= words, "the checksum's loop did not run from the flash");
-        let Some(read) = self.sim.device(0).latest_transfer() else { bail!("nothing was read") };
-        let (data, lanes) = (read.widths[2], self.run.part().lanes());
-        let is_fastest = data.lanes == lanes && (lanes < 8 || data.rate == Rate::Double);
-        ensure!(is_fastest, "the CPU executes in place with {}, a slow read", read.name);
-        let [command, address, _] = read.widths;
-        let mode = format!("checksum in place, {command}-{address}-{data}");
+        let mode = format!("checksum in place, {}", self.judge_mode()?);
         self.run.throughput(mode, 4 * words, self.sim.now() - self.began.1);
         Ok(())
+    }
+
+    /// Requires that the last read used every lane, at double rate if there are eight, and names
+    /// its protocol.
+    fn judge_mode(&self) -> Result<String> {
+        let Some(read) = self.sim.device(0).latest_transfer() else { bail!("nothing was read") };
+        let ([command, address, data], lanes) = (read.widths, self.run.part().lanes());
+        let protocol = format!("{command}-{address}-{data}");
+        let is_fast = data.lanes == lanes && (lanes < 8 || data.rate == Rate::Double);
+        ensure!(is_fast, "the CPU executes in place with {protocol}, a slow read for this part");
+        Ok(protocol)
     }
 
     fn enter(&mut self, step: Step) {

@@ -27,6 +27,8 @@ macro_rules! test {
             }
         })
         .needs("1 MiB", |part| part.size() >= storage::LEAST_SIZE)
+        // The ordering option O needs an SoC with Bus = 4, which is not built here.
+        .needs("SPI or HyperBus at power-up", |part| !part.name().contains("-O"))
     };
 }
 
