@@ -12,6 +12,7 @@ need_crates() {
 in_bench() {
   local folder=$1
   shift
+  [[ -f $folder/Cargo.lock ]] || cp "$root/Cargo.lock" "$folder"
   (cd "$folder" && CARGO_TARGET_DIR=$work/benches cargo run --quiet -- "$@")
 }
 
@@ -108,10 +109,12 @@ proof_tutorial() {
 
   say "the bench that is written by hand"
   local example=$root/examples/spimemio
-  cp -R "$example"/{build.rs,src} "$bench/Cargo.lock" "$copy"
+  cp -R "$example"/{build.rs,src} "$copy"
   while IFS= read -r line; do
-    [[ $line != xspi-* ]] ||
-      line=$(sed -n "/^xspi-kernel /s/kernel/$(cut -d ' ' -f 1 <<<"${line#xspi-}")/gp" "$bench/Cargo.toml")
+    if [[ $line == *'{ path = '* ]]; then
+      line=${line/'"../..'/\"$crates}
+      [[ $crates != *://* ]] || line="${line%%\{*}{ git = \"$crates\" }"
+    fi
     printf '%s\n' "$line"
   done <"$example/Cargo.toml" >"$copy/Cargo.toml"
   sed -n '/^\[profile.dev\]/,/opt-level/p' "$bench/Cargo.toml" >>"$copy/Cargo.toml"
