@@ -47,7 +47,8 @@ fn board(run: &Run) -> Options {
 /// Resets the controller, gives it the settings that its parameters would, and reads while the
 /// recovery runs. Beside the recovery's own rules, only those of `state` may be raised.
 fn boot_at(bench: &mut Bench, clock: Frequency, state: &str, rules: &[Rule]) -> Result<()> {
-    bench.host.wait(Time::us(1))?;
+    // A prefetch has filled its FIFO by then, so the reset cuts no clock short.
+    bench.host.wait(Time::us(50))?;
     bench.host.reset_controller()?;
     let (flash, host) = bench.driver();
     flash.map_as_at_power_up(host, clock)?;
@@ -68,7 +69,7 @@ fn boot(bench: &mut Bench, state: &str, rules: &[Rule]) -> Result<()> {
     boot_at(bench, SLOW_CLOCK, state, rules)
 }
 
-/// The last mode of each protocol.
+/// The last mode of each protocol. On HyperBus, the longest latency and the shortest.
 fn protocols(bench: &Bench) -> Vec<Mode> {
     let mut modes = bench.modes();
     modes.reverse();
@@ -78,6 +79,7 @@ fn protocols(bench: &Bench) -> Vec<Mode> {
         seen.push(mode.widths[0]);
         is_new
     });
+    modes.extend(is_hyper(bench.host.part(0)).then(|| bench.modes().remove(0)));
     modes
 }
 

@@ -152,6 +152,8 @@ fn expect_steps(host: &mut Host, settings: u32, levels: u8, steps: Vec<Step>) ->
         let wires = period * (8 * record.clocks());
         let length = record.end - record.start;
         ensure!(length > wires, "step {index} is faster than an eighth of the core clock");
+        // A read with no strobe is given up after 63 clocks.
+        ensure!(record.clocks() < 80, "step {index} has {} clocks", record.clocks());
         (last, pauses) = (record.end, 0);
     }
     equal("the frames after the last step", records.count(), 0)?;
