@@ -217,6 +217,10 @@ impl Flash {
         let mut flash = Self::at_power_up(self.chip, self.dialect.clone());
         flash.tuning.mhz = Some((SAFE_CLOCK.as_hz() / 1_000_000) as u16);
         flash.geometry = self.geometry.clone();
+        if flash.protocol == OCTAL {
+            // As delivered, both HyperFlash and IS25LX/WX in octal DDR take this many.
+            flash.mode.dummy = 16;
+        }
         host.set_clock(core)?;
         flash.map(host)
     }

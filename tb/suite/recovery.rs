@@ -4,7 +4,7 @@
 use anyhow::{Context, Result, ensure};
 use rand::Rng as _;
 use xspi_axi::Burst;
-use xspi_flash::{Corner, Frequency, Operation, Rule, Time};
+use xspi_flash::{Corner, Frequency, Operation, Part, Rule, Time};
 use xspi_regress::{Run, Test};
 
 use super::needs::{self, Needing};
@@ -44,6 +44,23 @@ fn board(run: &Run) -> Options {
     Options { corner: Corner::Typ, busy_divisor, ..random_board(run) }
 }
 
+/// The recovery's own rules. Its QPI frames also pulse a RESET# on DQ3, which the MX25L12845G has in
+/// eight pins and the MT25Q with pin option 3.
+fn blind_rules(part: &Part) -> Vec<Rule> {
+    let name = part.name();
+    let dq3_resets = match name.get(..5) {
+        Some("MX25L") => ["M2I", "ZNI", "Z2I"].iter().any(|package| name.contains(package)),
+        Some("MT25Q") => name.get(12..13) == Some("3"),
+        _ => false,
+    };
+    Recovery::of(part)
+        .rules()
+        .iter()
+        .copied()
+        .chain(dq3_resets.then_some(Rule::ResetPulse))
+        .collect()
+}
+
 /// Resets the controller, gives it the settings that its parameters would, and reads while the
 /// recovery runs. Beside the recovery's own rules, only those of `state` may be raised.
 fn boot_at(bench: &mut Bench, clock: Frequency, state: &str, rules: &[Rule]) -> Result<()> {
@@ -53,7 +70,7 @@ fn boot_at(bench: &mut Bench, clock: Frequency, state: &str, rules: &[Rule]) -> 
     let (flash, host) = bench.driver();
     flash.map_as_at_power_up(host, clock)?;
     let kind = Recovery::of(host.part(0));
-    let waiver = host.run().waive(&[kind.rules(), rules].concat());
+    let waiver = host.run().waive(&[&blind_rules(host.part(0)), rules].concat());
     host.start_recovery(kind.register(clock.period()))?;
     bench.post(Burst::incr(BOOT.0.into(), BOOT.1 / 4, 4))?;
     let what = || format!("recovering from {state}");
@@ -108,8 +125,10 @@ fn modes(bench: &mut Bench) -> Result<()> {
     let mode = bench.modes().pop().context("the part has no mode")?;
     bench.set_mode(&mode, Tuning::PLAIN)?;
     let kind = Recovery::of(bench.host.part(0));
-    let (clocks, waiver) =
-        (bench.rng.random_range(0..12_000), bench.host.run().waive(kind.rules()));
+    let (clocks, waiver) = (
+        bench.rng.random_range(0..12_000),
+        bench.host.run().waive(&blind_rules(bench.host.part(0))),
+    );
     let (flash, host) = bench.driver();
     flash.map_as_at_power_up(host, SLOW_CLOCK)?;
     host.start_recovery(kind.register(SLOW_CLOCK.period()))?;
