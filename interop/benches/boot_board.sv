@@ -20,7 +20,7 @@ module boot_board
   localparam bit Hyper = Format[23];
   localparam bit OctalBoot = Format[10];
   localparam logic [1:0] Kind = Recovery[22:21];
-  localparam string Rules = Hyper ? "sequence" : "unknown-opcode, frame-length, undriven";
+  localparam string Rules = "unknown-opcode, frame-length, undriven";
 
   bit clk, clk90, rst_n, loop_back, strobe, write_valid, read_valid, window_valid;
   bit [ 7:2] register;
@@ -184,7 +184,7 @@ module boot_board
 
   // A line fill that starts at once, and then the registers.
   task automatic boot();
-    if (Kind != 0) g_socket.flash.allow(Rules);
+    if (Kind != 0 && !Hyper && !OctalBoot) g_socket.flash.allow(Rules);
     @(negedge clk) window_valid = 1'b1;
     #1 while (!window_ready) next_clock();
     @(negedge clk) window_valid = 1'b0;

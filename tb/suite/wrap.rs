@@ -48,7 +48,7 @@ fn buffered(bench: &mut Bench) -> Result<()> {
         }
         // Line follows line, so with prefetch one frame serves them all.
         for (beats, size) in [(16, 4), (2, 4), (8, 2), (4, 1)] {
-            let line = u64::from(beats * u32::from(size));
+            let line = u64::from(beats * size);
             let from = |beat| Burst::wrap(base + beat * (line + u64::from(size)), beats, size);
             let wanted = if prefetch { 1 } else { beats as usize };
             equal("the frames", frames(bench, (0..beats.into()).map(from))?, wanted)?;
