@@ -17,7 +17,7 @@ from .records import Record, Records
 from .regression import Catch, Regression, listed
 
 # Processor time for each mutant, in seconds.
-FIRST_GUESSES, SECOND_GUESSES, SHORT_PROOF = 0.4, 1.5, 4
+FIRST_GUESSES, SECOND_GUESSES, SHORT_PROOF = 0.4, 3, 4
 
 # A seed decides the state at power-up, so a missing reset shows only with some.
 POWER_UPS = ["registers", "boot_read", "--part", "MX25L12845G", "--seeds", "10"]
@@ -50,6 +50,9 @@ class Campaign:
 
     def is_argued(self, number: int) -> bool:
         return self.mutants[number].name in self.argued
+
+    def is_reset(self, number: int) -> bool:
+        return self.mutants[number].site.is_reset
 
     def verdict(self, number: int) -> str:
         record, name = self.record(number), self.mutants[number].name
@@ -106,7 +109,7 @@ class Campaign:
         def attempt(number: int) -> None:
             part = self.mutants[number].part
             own = listed(self.regression.program, "--part", part) if part else runs
-            own = power_ups + own if self.mutants[number].site.is_reset else own
+            own = power_ups + own if self.is_reset(number) else own
             spent = sum(self.regression.costs.get(run, 0) for run in self.record(number).passed)
             self._hunt(number, own, seconds - spent)
 
@@ -159,8 +162,10 @@ class Campaign:
     def run(self, proof_seconds: float, nightly_seconds: float) -> None:
         self.smoke("the likeliest runs", FIRST_GUESSES, lambda _: True)
         self.find_latches()
-        self.smoke("the next likeliest", SECOND_GUESSES, lambda _: True)
+        # Most wrong reset values do no harm, and most other mutants do.
+        self.smoke("the next likeliest", SECOND_GUESSES, lambda it: not self.is_reset(it))
         self.prove(min(SHORT_PROOF, proof_seconds))
+        self.smoke("the next likeliest", SECOND_GUESSES, self.is_reset)
         self.smoke("the smoke suite", math.inf, lambda it: not self.is_argued(it))
         self.prove(proof_seconds)
         self.nightly(nightly_seconds)

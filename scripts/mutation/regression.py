@@ -150,6 +150,10 @@ class Regression:
     def ranked(self, mutant: Mutant, runs: Iterable[str]) -> list[str]:
         """These runs and all that have caught a mutant, by their chance for each second spent."""
         chances: defaultdict[str, float] = defaultdict(float, dict.fromkeys(runs, 0.005))
+        # A test that is named after the mutant's module is a good guess too.
+        words = set(Path(mutant.site.file).stem.split("_"))
+        for run in chances:
+            chances[run] += 0.2 * bool(words & set(run.split()[0].split("_")))
         with self._lock:
             for place, weight in self._places(mutant):
                 catches = self._catches[place]

@@ -50,8 +50,8 @@ BUGS = [
         "core",
         "u_refusal_props.RefusesWithCause",
         "xspi_window_read.sv",
-        "legal = arsize_i",
-        "legal = enable_i && arsize_i",
+        "legal = !request.outside",
+        "legal = enable_i && !request.outside",
     ),
     Bug(
         "READY is high while the clocks may stop",
@@ -62,12 +62,12 @@ BUGS = [
         "ready_o = ready_i",
     ),
     Bug(
-        "a stream goes on after a seek to another address",
+        "the window loses an address bit",
         "beats",
         "u_beats_props.RightWord",
-        "xspi_stream.sv",
-        "elsewhere_q <= seek_addr_i != addr_q",
-        "elsewhere_q <= seek_addr_i[28:0] != addr_q[28:0]",
+        "xspi_window_read.sv",
+        "{araddr_i[31:6],",
+        "{araddr_i[31:7], 1'b0,",
     ),
     Bug(
         "HyperBus loses its top address bit",

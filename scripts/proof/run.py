@@ -88,6 +88,13 @@ class Run:
     def refute(self, name: str) -> None:
         """Looks for a trace from reset that breaks one assertion."""
         model = Model(self.design)
+        broken = [model.now[self.unproved[name]]]
+        if self.proof.source.several_clocks:
+            # Each clock takes several steps, so a trace is too long for the solver.
+            found = random_runs.reach(model.graph, broken, model.legal, self.proof.random_cycles)
+            if found:
+                self.assertions.failed.append(f"{name} is broken in step {found[0]}, at random")
+                return
         answer = self.solve(model, model.reachable([self.unproved[name]]), SEARCH)
         if isinstance(answer, list):
             self.fail(name, model, answer)
