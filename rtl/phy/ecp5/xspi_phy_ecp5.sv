@@ -96,6 +96,8 @@ module xspi_phy_ecp5
     initial released_q = 1'b1;
     always @(posedge clk_i) released_q <= 1'b0;
 
+    // It has no output, so synthesis would remove it.
+    (* keep, syn_noprune = 1 *)
     USRMCLK u_mclk (
         .USRMCLKI (config_sck),
         .USRMCLKTS(released_q)

@@ -101,6 +101,8 @@ module xspi_phy_xilinx7
     logic [3:0] unused_status;
     logic unused_sck;
 
+    // None of its outputs is used, so synthesis would remove it.
+    (* keep *)
     STARTUPE2 u_startup (
         .CLK      (1'b0),
         .GSR      (1'b0),
