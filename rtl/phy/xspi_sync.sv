@@ -12,8 +12,11 @@ module xspi_sync #(
     output logic [Width-1:0] q_o
 );
 
+  // Where sync_q is a reset, an assertion reads it too.
+  // verilator lint_off SYNCASYNCNET
   (* ASYNC_REG = "TRUE", syn_preserve = 1, keep *)
   logic [Width-1:0] meta_q, sync_q;
+  // verilator lint_on SYNCASYNCNET
 
   always_ff @(posedge clk_i or negedge rst_ni) begin
     if (!rst_ni) begin
