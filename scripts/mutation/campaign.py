@@ -26,8 +26,8 @@ POWER_UPS = ["registers", "boot_read", "--part", "MX25L12845G", "--seeds", "10"]
 _design: Design
 
 
-def _compare(number: int, work: Path, seconds: float) -> tuple[Finding, str]:
-    return equivalence.compare(_design, number, work, seconds)
+def _compare(number: int, mutant: Mutant, work: Path, seconds: float) -> tuple[Finding, str]:
+    return equivalence.compare(_design, number, mutant, work, seconds)
 
 
 @dataclass
@@ -150,7 +150,10 @@ class Campaign:
             )
             pool = ProcessPoolExecutor(self.jobs, multiprocessing.get_context("fork"))
             try:
-                proofs = {pool.submit(_compare, it, self.work, seconds): it for it in batch}
+                proofs = {
+                    pool.submit(_compare, it, self.mutants[it], self.work, seconds): it
+                    for it in batch
+                }
                 for proof in as_completed(proofs):
                     record = self.record(proofs[proof])
                     record.finding, record.difference = proof.result()

@@ -41,6 +41,10 @@ def _spent() -> float:
     return sum(usage.ru_utime + usage.ru_stime for usage in usages)
 
 
+def _marker(file: str) -> str:
+    return f"in_{Path(file).stem}"
+
+
 def makes_latch(rtl: Path, work: Path, mutant: Mutant) -> bool:
     """Whether an always_comb block no longer assigns a signal on every path."""
     site, text = mutant.edits[0]
@@ -75,7 +79,9 @@ def elaborate(rtl: Path, work: Path, mutants: dict[int, Mutant]) -> Design:
     plant(rtl, copy, planted, lambda numbers: f"(|{SWITCH}[{numbers[-1]}:{numbers[0]}])")
     for file in {site.file for mutant in planted.values() for site, _ in mutant.edits}:
         source = (copy / file).read_text(encoding="utf-8")
+        # The second signal tells whether the module is part of the core.
         declaration = f"\n  (* free *) logic [{max(planted)}:0] {SWITCH};"
+        declaration += f"\n  (* free *) logic {_marker(file)};"
         (copy / file).write_text(source.replace("\n);", "\n);" + declaration, 1), encoding="utf-8")
     # Yosys cannot switch an asynchronous reset. A synchronous one leads to all the same states.
     for path in copy.glob("*.sv"):
@@ -84,11 +90,14 @@ def elaborate(rtl: Path, work: Path, mutants: dict[int, Mutant]) -> Design:
     return yosys.elaborate(bound("xspi_core", ["bursts", "observed"], RECOVERY), work, "core")
 
 
-def compare(design: Design, number: int, work: Path, seconds: float) -> tuple[Finding, str]:
+def compare(
+    design: Design, number: int, mutant: Mutant, work: Path, seconds: float
+) -> tuple[Finding, str]:
     """What was found in about this much processor time, and for a difference, where it shows."""
     deadline = _spent() + seconds
     switches = {it: bit for it, (name, bit) in design.inputs.items() if name.endswith(SWITCH)}
-    if number not in switches.values():
+    present = {name.rpartition(".")[2] for name, _ in design.inputs.values()}
+    if any(_marker(site.file) not in present for site, _ in mutant.edits):
         return Finding.NOT_TRIED, ""
     registers: defaultdict[str, list[int]] = defaultdict(list)
     for variable, flop in design.flops.items():

@@ -126,7 +126,16 @@ def plant_for_simulation(rtl: Path, copy: Path, mutants: dict[int, Mutant]) -> N
             return f"xspi_mutant_pkg::active == {numbers.start}"
         return f"xspi_mutant_pkg::active - 32'd{numbers.start} < 32'd{len(numbers)}"
 
-    plant(rtl, copy, mutants, is_on)
-    (copy / "xspi_mutant_pkg.sv").write_text(SWITCH, encoding="utf-8")
-    listing = copy / "xspi_host.f"
+    def contents(folder: Path) -> dict[Path, bytes]:
+        return {it.relative_to(folder): it.read_bytes() for it in folder.rglob("*") if it.is_file()}
+
+    draft = copy.with_suffix(".new")
+    plant(rtl, draft, mutants, is_on)
+    (draft / "xspi_mutant_pkg.sv").write_text(SWITCH, encoding="utf-8")
+    listing = draft / "xspi_host.f"
     listing.write_text("xspi_mutant_pkg.sv\n" + listing.read_text(encoding="utf-8"), "utf-8")
+    # A copy that is left alone is not built again.
+    if contents(draft) != contents(copy):
+        shutil.rmtree(copy, ignore_errors=True)
+        shutil.copytree(draft, copy, copy_function=shutil.copyfile)
+    shutil.rmtree(draft)
