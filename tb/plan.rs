@@ -64,7 +64,7 @@ pub fn points() -> Vec<Point> {
             CLOCKING,
             "Each way to capture meets each corner and each kind of divider, with and without flight \
              time, in SPI modes 0 and 3. The flash checks every edge.",
-            &["frame_timing", "dividers", "mode3", "without_rwds", "long_board", "strobe_switch", "*random", "soak"],
+            &["frame_timing", "dividers", "ddr_centring", "mode3", "idle_level", "without_rwds", "long_board", "strobe_switch", "*random", "soak"],
         )
         .bins(clocking_bins),
         point(
@@ -108,7 +108,7 @@ pub fn points() -> Vec<Point> {
             "sharing",
             "Both ports and both chips are used at once. Neither port may starve, and no read may \
              return data from before a finished program or erase.",
-            &["arbitration", "whole_bursts", "fresh_settings", "hold_timeout", "window_lock", "window_sees_program", "window_prefetch", "two_chips"],
+            &["arbitration", "whole_bursts", "fresh_settings", "hold_timeout", "late_drain", "locked_out_reader", "prefetch_and_writes", "window_lock", "window_sees_program", "window_prefetch", "two_chips"],
         ),
         point(
             "control_pins",

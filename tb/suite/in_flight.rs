@@ -10,7 +10,7 @@ use xspi_regress::Test;
 use super::needs::{self, Needing};
 use super::{PREFETCH, equal, go_fast, test};
 use crate::driver::Tuning;
-use crate::host::{CaptureOverflow, FPGA, Framing, Scrutiny};
+use crate::host::{CaptureOverflow, FPGA, Frame, Framing, Scrutiny};
 use crate::regs::{self, irq, status};
 use crate::{Bench, Host, plan};
 
@@ -34,6 +34,18 @@ pub fn tests() -> Vec<Test> {
         )
         .needing(needs::HYPERBUS)
         .needing(needs::FPGA_PHY),
+        test("late_drain", "A read whose last words wait gets no clock too many.", late_drain)
+            .needing(needs::HYPERBUS),
+        test(
+            "locked_out_reader",
+            "The clocks run while a beat waits, even if a lock holds up the rest of its burst.",
+            locked_out_reader,
+        ),
+        test(
+            "prefetch_and_writes",
+            "A write to a setting closes an open prefetch, and no other write does.",
+            prefetch_and_writes,
+        ),
         test("clock_gating", "No request is lost while idle_o stops the clocks.", clock_gating),
     ]
 }
@@ -156,6 +168,64 @@ fn page_stall(bench: &mut Bench, phy_clocks: u64) -> Result<()> {
     let mut expected = bench.expected(base, 64);
     expected.rotate_left(14);
     equal("a wrapped burst that stalls", bench.host.send(&frame)?, expected)
+}
+
+fn late_drain(bench: &mut Bench) -> Result<()> {
+    let base = bench.filled_block(128)?;
+    go_fast(bench, Tuning::PLAIN)?;
+    // The FIFO and the word being packed hold 68 bytes, so the last four wait as samples.
+    let frame = bench.flash().read_frame(&bench.host, base).read(72);
+    let (expected, host, mut read) = (bench.expected(base, 72), &mut bench.host, Vec::new());
+    host.take_transfers();
+    host.start_frame(&frame)?;
+    host.cycles(300)?;
+    for _ in 0..18 {
+        read.extend(host.read(regs::RX_DATA)?.to_le_bytes());
+    }
+    host.cycles(50)?;
+    host.close_frame(&read);
+    equal("the data", read, expected)?;
+    let clocks: Vec<_> = host.take_transfers().iter().map(|it| it.clocks).collect();
+    equal("the flash clocks", clocks, vec![2 + u64::from(frame.dummy) + 36])?;
+    expect_events(host, irq::DONE.mask())
+}
+
+fn locked_out_reader(bench: &mut Bench) -> Result<()> {
+    let base = bench.filled_block(256)?;
+    go_fast(bench, Tuning::PLAIN)?;
+    bench.host.hold_reader(2_000);
+    bench.post(Burst::incr(base.into(), 64, 4))?;
+    bench.host.cycles(400)?;
+    let frame = bench.flash().read_frame(&bench.host, base).read(4);
+    bench.host.send(&Frame { lock: true, ..frame })?;
+    for _ in 0..100 {
+        bench.host.tick()?;
+        let dut = bench.host.sim().dut();
+        equal("RVALID and idle_o", (dut.mem_rvalid_o(), dut.idle_o()), (true, false))?;
+    }
+    bench.host.unlock()?;
+    bench.drain()
+}
+
+fn prefetch_and_writes(bench: &mut Bench) -> Result<()> {
+    let base = bench.filled_block(256)?;
+    go_fast(bench, PREFETCH)?;
+    for (register, closes) in [
+        (regs::IRQ_ENABLE, false),
+        (regs::CMD_ADDR, false),
+        (regs::POLL_TIME, false),
+        (regs::PINS, true),
+        (regs::CHIP0_TIMING, true),
+        (regs::CHIP1_CAPTURE, true),
+        (regs::WINDOW_CODE, true),
+    ] {
+        bench.window_read(base, 4)?;
+        let value = bench.host.read(register)?;
+        bench.host.write(register, value)?;
+        let what = format!("whether a write to {} closed the prefetch", register.name);
+        equal(&what, bench.host.sim().dut().cs_no() == 0b11, closes)?;
+    }
+    Ok(())
 }
 
 fn clock_gating(bench: &mut Bench) -> Result<()> {

@@ -16,7 +16,20 @@ pub fn tests() -> Vec<Test> {
     vec![
         test("frame_timing", "Divider, setup, hold and high times are exact.", frame_timing),
         test("dividers", "Every mode works with a divided clock.", dividers),
+        test(
+            "ddr_centring",
+            "A divided DDR clock has each edge in the middle of a beat.",
+            ddr_centring,
+        )
+        .needing(needs::STROBE)
+        .needing(needs::GENERIC_PHY),
         test("mode3", "Every mode works with the clock idling high.", mode3).needing(needs::SPI),
+        test(
+            "idle_level",
+            "The clock changes its idle level well away from any frame.",
+            idle_level,
+        )
+        .needing(needs::ONE_LANE),
         test("without_rwds", "HyperFlash reads with the loopback strobe.", without_rwds)
             .needing(needs::HYPERBUS),
         Test::new(
@@ -116,6 +129,27 @@ fn dividers(bench: &mut Bench) -> Result<()> {
     Ok(())
 }
 
+fn ddr_centring(bench: &mut Bench) -> Result<()> {
+    let base = bench.filled_block(16)?;
+    bench.host.take_transfers();
+    // A transfer has only the margins that are the worst so far, so each round is faster than the last.
+    for (div, mhz) in [(4, 60), (3, 70), (2, 85), (1, 100)] {
+        go_fast(bench, Tuning { div, mhz: Some(mhz), ..Tuning::PLAIN })?;
+        bench.read(base + 10, 2)?;
+        let transfers = bench.host.take_transfers();
+        let margins: Vec<_> = transfers.iter().flat_map(|it| it.margins.iter()).collect();
+        let quarter = bench.host.sim().period().as_ps() * u64::from(div) / 2;
+        for rule in [Rule::DataSetup, Rule::DataHold] {
+            let worst = margins.iter().filter(|it| it.rule == rule).map(|it| it.worst_ps).min();
+            ensure!(
+                worst.is_some_and(|worst| worst.unsigned_abs().abs_diff(quarter) <= 2),
+                "with DIV at {div} the worst {rule} is {worst:?} ps, not {quarter} ps"
+            );
+        }
+    }
+    Ok(())
+}
+
 fn mode3(bench: &mut Bench) -> Result<()> {
     for mode in bench.modes() {
         let prefetch = bench.rng.random();
@@ -125,6 +159,29 @@ fn mode3(bench: &mut Bench) -> Result<()> {
         bench.host.invalidate()?;
         equal("the idle clock", bench.host.sim().dut().sck_o(), true)?;
     }
+    Ok(())
+}
+
+fn idle_level(bench: &mut Bench) -> Result<()> {
+    let (write_disable, host) = (bench.flash().command(0x04), &mut bench.host);
+    host.set_scrutiny(Scrutiny::Clocks);
+    host.send(&Frame::bare(0, 0xFF))?;
+    host.set_scrutiny(Scrutiny::Decoded);
+    host.wait(Time::us(1))?;
+    host.take_transfers();
+
+    let value = host.read(regs::CHIP0_TIMING)? & !timing::HIGH.mask() | timing::HIGH.of(100_u8);
+    host.write(regs::CHIP0_TIMING, value | timing::MODE3.mask())?;
+    let changed = host.now();
+    // The gap that this starts does not bring the bare frame's levels back.
+    for _ in 0..20 {
+        host.tick()?;
+        equal("the lines driven", host.sim().dut().dq_oe_o(), 0b1100)?;
+    }
+    host.send(&write_disable)?;
+    let gap =
+        (host.take_transfers().remove(0).start - changed).as_ps() / host.sim().period().as_ps();
+    ensure!(gap >= 100, "chip select fell {gap} clocks after the clock rose, with HIGH at 100");
     Ok(())
 }
 
