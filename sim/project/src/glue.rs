@@ -14,6 +14,8 @@ pub(crate) struct Glue {
     width: u32,
     /// A new input has none.
     expression: Option<String>,
+    /// The edge at which a flip-flop takes the expression, as in `posedge clk`.
+    edge: Option<String>,
     line: usize,
 }
 
@@ -24,9 +26,12 @@ impl Glue {
             let (name, width) = declaration(&entry.key).ok_or_else(|| {
                 entry.refuse("expected a name, or one with up to 64 bits, as in \"oe[3:0]\"")
             })?;
-            let expression = Some(entry.text("~cs")?).filter(|&text| text != "input");
+            let (edge, value) = clocking(entry.text("~cs")?).ok_or_else(|| {
+                entry.refuse("expected one edge and an expression, as in \"@(posedge clk) enable\"")
+            })?;
+            let expression = (edge.is_some() || value != "input").then(|| value.to_owned());
             let line = text[..entry.offset].matches('\n').count() + 1;
-            Ok(Self { name, width, expression: expression.map(str::to_owned), line })
+            Ok(Self { name, width, expression, edge: edge.map(str::to_owned), line })
         };
         entries.iter().map(read).collect()
     }
@@ -39,6 +44,15 @@ fn declaration(key: &str) -> Option<(String, u32)> {
     let is_name = name.starts_with(|c: char| !c.is_ascii_digit())
         && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
     is_name.then(|| (name.to_owned(), high + 1))
+}
+
+/// The edge that a value starts with, if any, and its expression.
+fn clocking(value: &str) -> Option<(Option<&str>, &str)> {
+    let Some(rest) = value.trim_start().strip_prefix('@') else { return Some((None, value)) };
+    let (edge, expression) = rest.trim_start().strip_prefix('(')?.split_once(')')?;
+    let words: Vec<_> = edge.split_whitespace().collect();
+    let is_edge = matches!(words[..], ["posedge" | "negedge", clock] if !clock.contains(','));
+    (is_edge && !expression.trim().is_empty()).then(|| (Some(edge.trim()), expression.trim()))
 }
 
 /// The text of `module`, which holds the design and the glue. It fails with the reason.
@@ -64,15 +78,21 @@ pub(crate) fn wrapper(
             Some(_) => return Err(format!("`{name}` is an {} already", direction.word())),
         }
     }
-    for Glue { name, width, expression, line } in glue {
+    for Glue { name, width, expression, edge, line } in glue {
         if design.port(name).is_none() {
             let direction = if expression.is_some() { "output" } else { "input" };
             ports.push(format!("{direction} wire [{}:0] {name}", width - 1));
         }
-        if let Some(expression) = expression {
-            // Verilator's messages then name the line of the bench file.
-            let _ = writeln!(body, "`line {line} \"{FILE}\" 0\n  assign {name} = {expression};");
-        }
+        let Some(expression) = expression else { continue };
+        let logic = match edge {
+            Some(edge) => format!(
+                "logic [$bits({name})-1:0] {name}$q = '0; assign {name} = {name}$q; \
+                 always @({edge}) {name}$q <= {expression};"
+            ),
+            None => format!("assign {name} = {expression};"),
+        };
+        // Verilator's messages then name the line of the bench file.
+        let _ = writeln!(body, "`line {line} \"{FILE}\" 0\n  {logic}");
     }
     let set = |(name, value): &(String, String)| format!(".{name}({value})");
     let parameters: Vec<_> = rtl.parameters.iter().map(set).collect();

@@ -42,13 +42,16 @@ fn a_bench_is_written_once_and_its_glue_is_built_or_refused_at_its_line() {
     assert!(again.contains("has bench.toml, Cargo.toml, build.rs, src/main.rs already"), "{again}");
     assert_eq!(fs::read_to_string(folder.join(FILE)).unwrap(), text);
 
-    let text = text.replace("= \"?\"", "= \"oe\"") + "[glue]\n\"oe[3:0]\" = \"{4{mode[0]}}\"\n";
+    let text = text.replace("= \"?\"", "= \"oe\"")
+        + "[glue]\n\"oe[3:0]\" = \"{4{on}}\"\non = \"@(posedge tick) mode[0]\"\n";
     let build = |text: &str| {
         let file = BenchFile::parse(text, &folder).unwrap();
         let design = elaborate(&file, scratch.path())?.1;
         anyhow::Ok(check_connections(&file, &design)?)
     };
     build(&text).unwrap();
+    let glue = fs::read_to_string(scratch.path().join("reader_glue.sv")).unwrap();
+    assert!(glue.contains("always @(posedge tick) on$q <= mode[0];"), "{glue}");
     let said = build(&text.replace("mode[0]", "mod[0]")).unwrap_err().to_string();
     assert!(said.contains(&format!("bench.toml:{}:", text.lines().count())), "{said}");
 }
