@@ -15,6 +15,10 @@ pub(crate) struct Need {
 
 const BURSTS: Need =
     Need { what: "a window that takes bursts", is_met: |_, _, layout| layout.has_bursts };
+const WRAPPING_BURSTS: Need = Need {
+    what: "a window that takes wrapping bursts",
+    is_met: |_, _, layout| layout.has_wrapping_bursts,
+};
 const LONE_RESET: Need = Need {
     what: "a controller that can be reset without its flash",
     is_met: |controller, _, _| controller.resets_alone,
@@ -61,7 +65,7 @@ pub(crate) const TESTS: &[Entry] = &[
     test("back_to_back", "Reads with no idle clock between them.", |it| it.back_to_back()),
     test("bursts", "Incrementing bursts of each size.", |it| it.bursts()).needs(&[BURSTS]),
     test("wrapping_bursts", "Wrapping bursts of each size.", |it| it.wrapping_bursts())
-        .needs(&[BURSTS]),
+        .needs(&[BURSTS, WRAPPING_BURSTS]),
     test("stalls", "Pauses of any length, between and inside requests.", |it| it.stalls()),
     test("boundaries", "Reads over each boundary, and up to the end.", |it| it.boundaries()),
     test("address_bits", "Reads whose addresses differ in one bit.", |it| it.address_bits()),

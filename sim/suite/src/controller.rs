@@ -78,6 +78,8 @@ pub struct Window {
     pub words_only: bool,
     /// Whether it takes bursts, where its bus has them. By default it does.
     pub bursts: bool,
+    /// Whether those may wrap. By default they may.
+    pub wrapping_bursts: bool,
 }
 
 impl Default for Window {
@@ -90,6 +92,7 @@ impl Default for Window {
             byte_order: ByteOrder::Little,
             words_only: false,
             bursts: true,
+            wrapping_bursts: true,
         }
     }
 }

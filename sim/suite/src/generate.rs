@@ -264,7 +264,7 @@ impl Generator<'_> {
         let offset = if offset < self.layout.size - ROOM { offset } else { self.anywhere() };
         let mut access = Access::single(offset - offset % u64::from(size), size);
         if self.layout.has_bursts && self.rng.random_ratio(1, 3) {
-            access.wraps = self.rng.random();
+            access.wraps = self.layout.has_wrapping_bursts && self.rng.random();
             access.beats = if access.wraps {
                 self.pick(&FIXED_LENGTHS)
             } else {
@@ -277,5 +277,34 @@ impl Generator<'_> {
     fn reset(&mut self, during: Moment, most_clocks: u32) {
         let (offset, clocks) = (self.anywhere(), self.rng.random_range(0..=most_clocks));
         self.list.push(Operation::Reset { offset, during, clocks });
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::SeedableRng;
+    use xspi_bus::{BusWidth, Port, Protocol};
+    use xspi_flash::Part;
+
+    use super::*;
+    use crate::Window;
+
+    #[test]
+    fn bursts_wrap_only_if_the_window_takes_that() {
+        for wrapping_bursts in [false, true] {
+            let port = Port::new("bus", Protocol::Axi4, BusWidth::Bits32, 32);
+            let window = Window { wrapping_bursts, ..Window::default() };
+            let layout = &Layout::new(&window, 0, &port, &Part::named("W25Q128JV").unwrap());
+            let (rng, list) = (&mut Rng::seed_from_u64(1), Vec::new());
+            let mut generator = Generator { rng, layout, flights: &[], may_reset: true, list };
+            generator.random(300);
+            let has_burst = |wraps| {
+                generator.list.iter().any(|operation| {
+                    matches!(operation, Operation::Read(it) | Operation::Post(it)
+                        if it.beats > 1 && it.wraps == wraps)
+                })
+            };
+            assert_eq!([false, true].map(has_burst), [true, wrapping_bursts]);
+        }
     }
 }

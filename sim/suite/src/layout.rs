@@ -27,6 +27,7 @@ pub(crate) struct Layout {
     pub swap: u64,
     pub has_narrow_reads: bool,
     pub has_bursts: bool,
+    pub has_wrapping_bursts: bool,
     part_size: u64,
     page: u64,
     sector: Option<u64>,
@@ -61,6 +62,8 @@ impl Layout {
             Protocol::Wishbone | Protocol::WishbonePipelined => port.has(Signal::Sel),
             other => other == Protocol::Axi4,
         };
+        let has_bursts =
+            window.bursts && matches!(port.protocol, Protocol::AhbLite | Protocol::Axi4);
         Self {
             port: index,
             base: on_port(port, window.base),
@@ -73,8 +76,8 @@ impl Layout {
                 ByteOrder::SwappedPairs => 1,
             },
             has_narrow_reads: tells_size && word > 1 && !window.words_only,
-            has_bursts: window.bursts
-                && matches!(port.protocol, Protocol::AhbLite | Protocol::Axi4),
+            has_bursts,
+            has_wrapping_bursts: has_bursts && window.wrapping_bursts,
             part_size,
             page: part.page_size().max(word).into(),
             sector: part.erase_sizes().first().map(|&size| size.into()),

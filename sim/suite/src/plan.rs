@@ -103,6 +103,7 @@ const PLAN: [Entry; 8] = [
         tests: &["bursts", "wrapping_bursts", "random", "soak"],
         bins: |_, _, layout| {
             let fixed = FIXED_LENGTHS.into_iter().flat_map(|beats| [(beats, false), (beats, true)]);
+            let fixed = fixed.filter(|&(_, wraps)| !wraps || layout.has_wrapping_bursts);
             let shapes = fixed.chain([(2, false)]).filter(|_| layout.has_bursts);
             let bins = |size| shapes.clone().map(move |(n, wraps)| burst_bin(size, n, wraps));
             layout.sizes().into_iter().flat_map(bins).collect()

@@ -10,6 +10,7 @@ use xspi_kernel::{Measurements, Observer, WaveError};
 use xspi_regress::{Result, Run, rules_matching};
 
 use crate::Waiver;
+use crate::diagnosis::CLOCK_ENABLE;
 
 /// What no controller can avoid when a reset returns its pins to idle at any instant: a frame that
 /// ends early, and a last clock edge that keeps no distance from the edges around it.
@@ -45,6 +46,9 @@ pub(crate) struct Log {
     pub reset: Option<Reset>,
     /// After a failure, the last transfer that belongs to the test. Later ones only explain it.
     pub last_judged: Option<u64>,
+    /// After a failure, how many of the measured conditions are the test's. Later ones only explain
+    /// it, and need not have the flight time that the user has fixed.
+    pub judged_reads: Option<usize>,
 }
 
 #[derive(Clone, Debug)]
@@ -94,6 +98,11 @@ impl Log {
     }
 }
 
+/// Whether it is about the first frame of all, and that has ended before its opcode.
+fn lacks_clocks(violation: &Violation) -> bool {
+    violation.place == "transfer 1 (no command)"
+}
+
 impl Observer for Recorder {
     fn event(&mut self, _device: usize, event: Event) {
         let mut log = self.log();
@@ -106,6 +115,10 @@ impl Observer for Recorder {
                 let is_waived = log.waives(&violation);
                 if let Some(reset) = &log.reset {
                     violation.message += &format!("\n{}", reset.describe());
+                }
+                if lacks_clocks(&violation) {
+                    violation.message +=
+                        &format!("\nthe first frame has no whole opcode; {CLOCK_ENABLE}");
                 }
                 if is_waived {
                     self.run.report_waived(violation);
@@ -132,7 +145,9 @@ impl Observer for Recorder {
     }
 
     fn measured(&mut self, measurements: &Measurements) {
-        self.run.measured(measurements);
+        let mut measurements = measurements.clone();
+        measurements.reads.truncate(self.log().judged_reads.unwrap_or(usize::MAX));
+        self.run.measured(&measurements);
     }
 
     fn waves_failed(&mut self, error: &WaveError) {
@@ -142,7 +157,28 @@ impl Observer for Recorder {
 
 #[cfg(test)]
 mod tests {
+    use xspi_flash::{Bus, Config, Device, Level, Part, Pins, Start};
+
     use super::*;
+
+    /// The first violation of a frame whose clock rises with chip select's fall.
+    fn first_violation(clocks: u32) -> Violation {
+        let config = Config::default().with_start(Start::Ready);
+        let mut flash = Device::new(Part::named("W25Q128JV").unwrap(), config);
+        let idle = Pins { dq: Bus::driven(0x0C, 0x0D), host_oe: Some(0x0D), ..Pins::IDLE };
+        let clock = [Level::High, Level::Low].map(|sck| Pins { cs_n: Level::Low, sck, ..idle });
+        let frame = [vec![idle], clock.repeat(clocks as usize), vec![idle]].concat();
+        (1..).zip(&frame).for_each(|(step, pins)| flash.input(Time::ns(50 * step), pins));
+        let violation = |event| if let Event::Violation(it) = event { Some(it) } else { None };
+        std::iter::from_fn(|| flash.pop_event()).find_map(violation).unwrap()
+    }
+
+    #[test]
+    fn a_clock_enable_is_suspected_only_if_the_opcode_is_not_whole() {
+        let [enable, clock] = [1, 8].map(first_violation);
+        assert_eq!([enable.rule, clock.rule], [Rule::CsSetup; 2]);
+        assert!(lacks_clocks(&enable) && !lacks_clocks(&clock), "{enable}\n{clock}");
+    }
 
     #[test]
     fn a_reset_excuses_only_the_end_of_the_frame_that_it_cuts() {

@@ -158,6 +158,10 @@ fn notes(controller: &Controller) -> Vec<String> {
             "the board is assumed to hold the controller in reset for the flash's power-up time";
         notes.push(note.to_owned());
     }
+    if controller.resets_alone {
+        let note = "the length and timing of a frame that a reset cuts off are waived";
+        notes.push(note.to_owned());
+    }
     let modes = controller.modes.iter().map(|mode| (mode.name.as_str(), &mode.waivers));
     for (mode, waivers) in [("", &controller.waivers)].into_iter().chain(modes) {
         let mode = if mode.is_empty() { String::new() } else { format!(" in mode {mode}") };

@@ -84,7 +84,8 @@ fn board(entry: &Entry, folder: &Path, places: &mut Places) -> Result<Controller
 }
 
 fn window(entry: Option<&Entry>, buses: &[&str], places: &mut Places) -> Result<Window, Refusal> {
-    let keys = ["bus", "base", "size", "offset", "byte_order", "words_only", "bursts"];
+    let keys =
+        ["bus", "base", "size", "offset", "byte_order", "words_only", "bursts", "wrapping_bursts"];
     let (table, mut window) = (Table::of(entry, &keys)?, Window::default());
     places.note("window", entry);
     for entry in table.entries() {
@@ -105,6 +106,7 @@ fn window(entry: Option<&Entry>, buses: &[&str], places: &mut Places) -> Result<
     replace(&mut window.byte_order, table.read("byte_order", |it| choice(it, BYTE_ORDERS))?);
     replace(&mut window.words_only, table.read("words_only", Entry::flag)?);
     replace(&mut window.bursts, table.read("bursts", Entry::flag)?);
+    replace(&mut window.wrapping_bursts, table.read("wrapping_bursts", Entry::flag)?);
     Ok(window)
 }
 

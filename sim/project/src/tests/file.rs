@@ -94,6 +94,9 @@ fn a_mistake_is_refused_at_its_line() {
         ("divider = 3", "wb_cyc = 1", "`wb_cyc` is a signal of [bus.mem] already"),
         ("[inputs]\ndivider = 3", "[inputs]", "nothing drives `divider`"),
         ("cs_n = \"~cs\"", "\"oe[3]\" = \"0\"", "expected a name, or one with up to 64 bits"),
+        ("\"~cs\"", "\"@(clk) cs\"", "expected one edge and an expression"),
+        ("\"~cs\"", "\"@(posedge clk or posedge rst) cs\"", "expected one edge"),
+        ("\"~cs\"", "\"@(posedge clk)\"", "expected one edge"),
         ("value = 0xEB", "vlaue = 0xEB", "unknown key; the keys here are write, value, bus"),
         (", mask = 3", "", "the key 'mask' is missing"),
         ("{ wait = ", "{ pause = ", "expected a step"),
@@ -106,6 +109,14 @@ fn a_mistake_is_refused_at_its_line() {
         assert!(said.starts_with(&format!("bench.toml:{line}:")), "line {line}: {said}");
         assert!(said.contains(expected), "{said}");
     }
+}
+
+#[test]
+fn a_window_may_take_bursts_that_do_not_wrap() {
+    let window = |text: &str| read(text).unwrap().controller.window;
+    assert!(window(SAMPLE).wrapping_bursts);
+    let window = window(&SAMPLE.replace("bursts = false", "wrapping_bursts = false"));
+    assert_eq!((window.bursts, window.wrapping_bursts), (true, false));
 }
 
 #[test]

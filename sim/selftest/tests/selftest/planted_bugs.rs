@@ -75,6 +75,12 @@ fn each_bug_fails_with_its_rule_and_its_cause() {
 }
 
 #[test]
+fn an_early_capture_is_named_at_a_fixed_flight_time_too() {
+    let (passed, summary) = run(15, "short.quad --corner max --flight 1.5ns");
+    assert!(!passed && summary.contains("sampled before it has arrived"), "{summary}");
+}
+
+#[test]
 fn a_bug_spares_the_tests_that_do_not_touch_it() {
     for (bug, tests) in [(12, "boot.quad"), (13, "reset.quad"), (15, "corner_typ.quad")] {
         let (passed, summary) = run(bug, tests);

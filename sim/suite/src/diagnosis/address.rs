@@ -82,7 +82,9 @@ impl Mismatch<'_> {
         let differing = bits(address ^ source);
 
         if is_at(self.unwrapped()) {
-            ("a wrapping burst does not wrap", ", past the end of the burst's block".into())
+            let detail = ", past the end of the burst's block\nif no master of yours sends such \
+                          bursts, set the window's wrapping_bursts to false";
+            ("a wrapping burst does not wrap", detail.into())
         } else if is_at(self.next) && (is_asked || !is_ahead) {
             let detail = ", which the next request asks for: take an address only when the \
                           request before it has ended";

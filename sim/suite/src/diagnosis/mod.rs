@@ -17,6 +17,10 @@ use crate::reference::Reference;
 /// Fewer bytes than this match one of many guesses by chance too often.
 pub(crate) const CONVINCING_BYTES: usize = 4;
 
+/// What to try when a frame has next to no clocks.
+pub(crate) const CLOCK_ENABLE: &str = "if the pin given as sck is only the enable of a clock gate \
+                                       or DDR cell, make the clock from it in [glue]";
+
 /// The furthest that a transfer starts before the byte that it is for: a long cache line.
 const LINE: u64 = 64;
 
@@ -141,6 +145,12 @@ impl Mismatch<'_> {
     fn no_data(&self) -> Option<String> {
         let detail = match self.transfers.last() {
             _ if self.has_data => return None,
+            Some(last) if last.clocks <= 1 => {
+                format!(
+                    "the last that it saw is {last}, with {} clock(s); {CLOCK_ENABLE}",
+                    last.clocks
+                )
+            }
             Some(last) => format!(
                 "the last that it saw is {last}, which had {} clock(s) and did not reach any \
                  data: check the command, and its {} dummy clock(s)",

@@ -45,7 +45,8 @@ impl<D: Design> Testbench<D> {
                 "check its base and size, and whether it needs a setup first"
             }
             request if request.size < self.layout.word => "if it takes only words, set words_only",
-            request if request.beats > 1 => "if it takes no bursts, clear bursts",
+            request if request.wraps => "if it takes no such bursts, set wrapping_bursts to false",
+            request if request.beats > 1 => "if it takes no bursts, set bursts to false",
             _ => "if it ends before this, give its size",
         };
         let message = format!(
@@ -127,10 +128,10 @@ impl<D: Design> Testbench<D> {
             let sample = bench.probe((offset ^ nearby) % (bench.layout.size - PROBE_BYTES));
             sample.bytes == bench.expected(sample.offset, PROBE_BYTES as usize)
         };
-        // A flight time that the user has fixed must hold for every read of the run.
-        if self.flight == Time::ZERO || self.run.flight().is_some() || is_right(self, 0x400) {
+        if self.flight == Time::ZERO || is_right(self, 0x400) {
             return false;
         }
+        self.recorder.log().judged_reads = Some(self.bus.sim().measurements().reads.len());
         self.bus.sim_mut().set_flight(Time::ZERO);
         is_right(self, 0x800)
     }
