@@ -114,6 +114,10 @@ impl Driver for Master {
     fn set_stalls(&mut self, stalls: Stalls) {
         self.axi.set_stalls(stalls);
     }
+
+    fn hold_read_data(&mut self, clocks: u16) {
+        self.axi.hold_read_data(clocks);
+    }
 }
 
 pub(crate) fn manager(signals: &Signals) -> Manager {
@@ -152,5 +156,22 @@ pub(crate) fn subordinate(signals: &Signals) -> Subordinate {
             resp: signals[Rresp] as u8,
             last: signals.is_high(Rlast),
         },
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{BusWidth, Master, Port, Protocol, Request, Signal};
+
+    #[test]
+    fn a_hold_keeps_rready_low_for_its_clocks() {
+        let mut master = Master::new(Port::new("bus", Protocol::Axi4, BusWidth::Bits32, 32), 1);
+        master.post(Request::read(0, 4)).unwrap();
+        master.hold_read_data(3);
+        let rready = [(); 5].map(|()| {
+            master.tick();
+            master.signals().is_high(Signal::Rready)
+        });
+        assert_eq!(rready, [false, false, false, true, true]);
     }
 }

@@ -23,6 +23,8 @@ pub(crate) trait Driver: Debug + Send {
     fn feed_back(&self, _signals: &mut Signals) {}
 
     fn set_stalls(&mut self, _stalls: Stalls) {}
+
+    fn hold_read_data(&mut self, _clocks: u16) {}
 }
 
 /// A bus master. Any number of requests may be posted; they follow each other as closely as the
@@ -64,6 +66,12 @@ impl Master {
     pub fn set_stalls(&mut self, stalls: Stalls) {
         self.queue.set_stalls(stalls);
         self.driver.set_stalls(stalls);
+    }
+
+    /// On AXI, keeps RREADY low for the next `clocks` clocks in which a request is open, in place of
+    /// any earlier hold. The other buses cannot refuse a response, and do nothing.
+    pub fn hold_read_data(&mut self, clocks: u16) {
+        self.driver.hold_read_data(clocks);
     }
 
     /// Queues a request. It is on the wires after the next tick at the earliest.

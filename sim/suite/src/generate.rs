@@ -95,6 +95,13 @@ impl Generator<'_> {
             offset += u64::from(word);
         }
         self.run(Operation::Read, offset, word, 20);
+        if self.layout.has_backpressure {
+            // A controller may recover from an overrun only if its transfer has ended.
+            for words in [8, 24, 64] {
+                let offset = self.anywhere();
+                self.list.push(Operation::Backpressure { offset, words });
+            }
+        }
         for level in [Level::Light, Level::Heavy] {
             self.list.push(Operation::Stalls { level });
             (0..6).for_each(|_| self.any_read(Operation::Post));
@@ -289,17 +296,32 @@ mod tests {
     use super::*;
     use crate::Window;
 
+    fn drawn(protocol: Protocol, window: &Window, test: fn(&mut Generator)) -> Vec<Operation> {
+        let port = Port::new("bus", protocol, BusWidth::Bits32, 32);
+        let layout = &Layout::new(window, 0, &port, &Part::named("W25Q128JV").unwrap());
+        let (rng, list) = (&mut Rng::seed_from_u64(1), Vec::new());
+        let mut generator = Generator { rng, layout, flights: &[], may_reset: true, list };
+        test(&mut generator);
+        generator.list
+    }
+
+    #[test]
+    fn read_data_is_refused_on_the_buses_that_can() {
+        let refuses = |protocol| {
+            let list = drawn(protocol, &Window::default(), |it| it.stalls());
+            list.iter().any(|operation| matches!(operation, Operation::Backpressure { .. }))
+        };
+        let protocols = [Protocol::Axi4, Protocol::Axi4Lite, Protocol::AhbLite];
+        assert_eq!(protocols.map(refuses), [true, true, false]);
+    }
+
     #[test]
     fn bursts_wrap_only_if_the_window_takes_that() {
         for wrapping_bursts in [false, true] {
-            let port = Port::new("bus", Protocol::Axi4, BusWidth::Bits32, 32);
             let window = Window { wrapping_bursts, ..Window::default() };
-            let layout = &Layout::new(&window, 0, &port, &Part::named("W25Q128JV").unwrap());
-            let (rng, list) = (&mut Rng::seed_from_u64(1), Vec::new());
-            let mut generator = Generator { rng, layout, flights: &[], may_reset: true, list };
-            generator.random(300);
+            let list = drawn(Protocol::Axi4, &window, |it| it.random(300));
             let has_burst = |wraps| {
-                generator.list.iter().any(|operation| {
+                list.iter().any(|operation| {
                     matches!(operation, Operation::Read(it) | Operation::Post(it)
                         if it.beats > 1 && it.wraps == wraps)
                 })

@@ -28,6 +28,8 @@ pub(crate) struct Layout {
     pub has_narrow_reads: bool,
     pub has_bursts: bool,
     pub has_wrapping_bursts: bool,
+    /// Whether the master can refuse read data.
+    pub has_backpressure: bool,
     part_size: u64,
     page: u64,
     sector: Option<u64>,
@@ -78,6 +80,7 @@ impl Layout {
             has_narrow_reads: tells_size && word > 1 && !window.words_only,
             has_bursts,
             has_wrapping_bursts: has_bursts && window.wrapping_bursts,
+            has_backpressure: matches!(port.protocol, Protocol::Axi4 | Protocol::Axi4Lite),
             part_size,
             page: part.page_size().max(word).into(),
             sector: part.erase_sizes().first().map(|&size| size.into()),

@@ -23,6 +23,8 @@ pub(crate) enum Operation {
     Idle { clocks: u32 },
     /// Sets how the master holds back.
     Stalls { level: Level },
+    /// Asks for 64 words from this offset on, and takes none until the flash could have sent `words`.
+    Backpressure { offset: u64, words: u8 },
     /// Lengthens the flight time to this.
     Flight { ps: u32 },
     /// Starts a read, and resets the controller this many clocks after the flash has reached a phase
@@ -107,6 +109,7 @@ impl Operation {
                 Level::Light => Stalls::LIGHT,
                 Level::Heavy => Stalls::HEAVY,
             }),
+            Self::Backpressure { offset, words } => bench.read_with_backpressure(offset, words),
             Self::Flight { ps } => bench.lengthen_flight(Time::ps(ps.into())),
             Self::Reset { offset, during, clocks } => bench.reset_in_read(offset, during, clocks),
             Self::Continuous { offset } => bench.require_continuous_read(offset),

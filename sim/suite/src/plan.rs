@@ -29,6 +29,7 @@ pub(crate) const BACK_TO_BACK: &str = "back to back";
 pub(crate) const LIGHT_STALLS: &str = "light stalls";
 pub(crate) const HEAVY_STALLS: &str = "heavy stalls";
 pub(crate) const PAUSED_SEQUENCE: &str = "a long pause in a sequence";
+pub(crate) const BACKPRESSURE: &str = "read data refused for long";
 /// The idle clocks that make a long pause.
 pub(crate) const LONG_PAUSE: u64 = 2000;
 
@@ -114,7 +115,11 @@ const PLAN: [Entry; 8] = [
         description: "The master pauses between and inside its requests, for long enough that a \
                       prefetch must stop. No word may be lost or repeated.",
         tests: &["stalls", "random", "soak"],
-        bins: |_, _, _| owned(&[LIGHT_STALLS, HEAVY_STALLS, PAUSED_SEQUENCE]),
+        bins: |_, _, layout| {
+            let mut bins = owned(&[LIGHT_STALLS, HEAVY_STALLS, PAUSED_SEQUENCE]);
+            bins.extend(layout.has_backpressure.then(|| BACKPRESSURE.to_owned()));
+            bins
+        },
     },
     Entry {
         name: BOUNDARIES,

@@ -1,5 +1,6 @@
 //! A controller on its board, with a reference for the flash behind it.
 
+mod backpressure;
 mod coverage;
 mod failures;
 mod scoreboard;
