@@ -31,6 +31,7 @@ fn expect_reset_values(host: &mut Host) -> Result<()> {
 fn registers(run: &Run) -> Result<()> {
     let (mut host, mut rng) = (Host::new(run, &random_board(run))?, run.rng("test"));
     expect_reset_values(&mut host)?;
+    equal("a read of the empty FIFO", host.try_read(regs::RX_DATA.offset)?, (0, Response::SlvErr))?;
     // Before the first frame, a change of the clock's idle level must not disturb the data lines.
     host.write(regs::CHIP0_TIMING, regs::CHIP0_TIMING.reset | regs::timing::MODE3.mask())?;
     for _ in 0..20 {
