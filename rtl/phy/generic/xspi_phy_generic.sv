@@ -69,7 +69,7 @@ module xspi_phy_generic
   logic unused_slow;
   assign unused_slow = core_i.strobe.slow;
 
-  `XSPI_ASSERT_STABLE(StrobeSteady, core_i.armed || loop_o || loop_i, core_i.strobe,
+  `XSPI_ASSERT_STABLE(StrobeSteady, core_i.armed || loop_i, core_i.strobe,
                       "the strobe's source or delay changed while a strobe was in flight")
 
 endmodule

@@ -156,7 +156,8 @@ impl Software {
             value = with(value, timing::HOLD, timing::HOLD.get(value).max(least));
         }
         if register.name.ends_with("CAPTURE") {
-            value = with(value, capture::HALVES, capture::HALVES.get(value).max(LEAST_HALVES));
+            let halves = rng.random_range(LEAST_HALVES..=capture::HALVES.max());
+            value = with(value, capture::HALVES, halves);
         }
         if register == regs::PINS {
             // DQ2 and DQ3 then read as ones, whether or not they are driven.
