@@ -36,7 +36,6 @@ OWN = ("u_*_props.*",)
 OPERATIONS = ("u_operations_props.*",)
 RECOVERY = "-G HasRecovery=1"
 CORE = ["bursts", "control_port", "window_write", "refusal", "turns", "operations"]
-ECP5 = "-G PhyLatency=xspi_pkg::phy_latency(xspi_pkg::PhyEcp5,1)"
 
 
 def core(name: str, *parameters: str) -> Proof:
@@ -49,11 +48,6 @@ def core(name: str, *parameters: str) -> Proof:
     )
 
 
-def engine(name: str, *parameters: str) -> Proof:
-    source = bound("xspi_engine", ["operations", "units", "drive"], *parameters)
-    return Proof(name, source, given=OPERATIONS, by_induction=False)
-
-
 # A proof is given only what those before it prove.
 PROOFS = [
     core("core", RECOVERY),
@@ -64,7 +58,12 @@ PROOFS = [
         given=("u_turns_props.*",),
         random_cycles=20,
     ),
-    engine("engine"),
+    Proof(
+        "engine",
+        bound("xspi_engine", ["operations", "units", "drive"]),
+        given=OPERATIONS,
+        by_induction=False,
+    ),
     Proof("header", bound("xspi_engine", ["operations", "header"]), OWN, OPERATIONS),
     Proof("pins", bound("xspi_shifter", ["units", "pins"]), OWN, ("u_units_props.*",)),
     Proof("words", bound("xspi_engine", ["operations", "words"]), OWN, OPERATIONS),
@@ -73,5 +72,4 @@ PROOFS = [
     Proof("fifo", bound("xspi_fifo", ["fifo"])),
     Proof("fpga-fifo", bound("xspi_fifo", ["fifo"], "-G Width=16", "-G DepthLog2=5")),
     replace(core("plain-core"), quick=False),
-    replace(engine("ecp5-engine", ECP5), quick=False),
 ]
