@@ -168,6 +168,7 @@ module xspi_stream
       op_o.code.dummy = '0;
       op_o.length     = '0;
       op_o.endless    = 1'b0;
+      op_o.wrapped    = 1'b0;
     end
   end
 

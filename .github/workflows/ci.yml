@@ -22,6 +22,8 @@ jobs:
         with:
           # scripts/compat takes the last release from the history.
           fetch-depth: 0
+      # For conda-forge's Yosys, which FuseSoC needs.
+      - uses: mamba-org/setup-micromamba@v2
       - name: Run
         run: |
           git config --global --add safe.directory "$GITHUB_WORKSPACE"
