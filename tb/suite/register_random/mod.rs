@@ -209,7 +209,9 @@ impl Software {
             host.set_scrutiny(if is_starved { Scrutiny::None } else { Scrutiny::Clocks });
         let core_clocks = frame.clocks() * (2 * u64::from(frame.div)).max(1);
         self.kept = None;
-        if frame.length() > LONGEST_DATA || core_clocks > 4_000 {
+        let is_long = frame.length() > LONGEST_DATA || core_clocks > 4_000;
+        // A poll has several frames, which the pin check follows only from `run`.
+        if is_long && !start::POLL.is_set(words.start) {
             host.start_words(words, &frame)?;
             host.cycles(self.rng.random_range(0..400))?;
             host.abort()?;
