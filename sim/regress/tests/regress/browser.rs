@@ -1,17 +1,17 @@
 //! `report.html` in headless Chromium.
 
 use serde_json::{Value, json};
+use xspi_needs::needs;
 
-use crate::support::{Folder, Ran, find_program};
+use crate::support::{Folder, Ran};
 
-/// Opens the report with a script after it, and gives what that returns. `None` without Chromium.
-fn inspect(folder: &Folder, script: &str) -> Option<Value> {
+/// Opens the report with a script after it, and gives what that returns.
+fn inspect(folder: &Folder, script: &str) -> Value {
     inspect_page(folder, "out/report.html", script)
 }
 
-fn inspect_page(folder: &Folder, page: &str, script: &str) -> Option<Value> {
+fn inspect_page(folder: &Folder, page: &str, script: &str) -> Value {
     use std::os::unix::fs::MetadataExt;
-    let chromium = find_program("chromium")?;
     let probe = format!(
         "<script>
         const all = selector => [...document.querySelectorAll(selector)];
@@ -24,7 +24,7 @@ fn inspect_page(folder: &Folder, page: &str, script: &str) -> Option<Value> {
     );
     folder.write("out/probe.html", folder.read(page) + &probe);
     let mut command = folder.program(
-        chromium,
+        "chromium",
         "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking \
          --disable-component-update --disable-sync --user-data-dir=profile \
          '--host-resolver-rules=MAP * ~NOTFOUND' --window-size=1280,900 \
@@ -35,16 +35,18 @@ fn inspect_page(folder: &Folder, page: &str, script: &str) -> Option<Value> {
         command.arg("--no-sandbox");
     }
     let dom = Ran::of(command.arg(folder.path("out/probe.html"))).exits(0).stdout;
-    let encoded = dom.split_once("<body>FOUND").expect("the probe has run").1.split(' ').next()?;
+    let encoded =
+        dom.split_once("<body>FOUND").expect("the probe has run").1.split(' ').next().unwrap();
     let mut pieces = encoded.split('%');
-    let mut bytes = pieces.next()?.as_bytes().to_vec();
+    let mut bytes = pieces.next().unwrap().as_bytes().to_vec();
     for piece in pieces {
         bytes.push(u8::from_str_radix(&piece[..2], 16).unwrap());
         bytes.extend(piece[2..].bytes());
     }
-    Some(serde_json::from_slice(&bytes).unwrap())
+    serde_json::from_slice(&bytes).unwrap()
 }
 
+#[needs("chromium")]
 #[test]
 fn a_failure_has_its_rule_command_transfers_and_diagram() {
     let folder = Folder::new();
@@ -60,7 +62,7 @@ fn a_failure_has_its_rule_command_transfers_and_diagram() {
             marked: svg.left < mark.left && mark.right < svg.right && mark.height > 100,
             holes: texts('.holes li').length, throughput: texts('#throughput td'),
         };";
-    let Some(found) = inspect(&folder, script) else { return };
+    let found = inspect(&folder, script);
     let expected = json!({
         "verdict": ["Failed"], "rule": ["no-write-enable"],
         "copied": "toy-bench run pins --part MX25L12845G --seed 1",
@@ -71,6 +73,7 @@ fn a_failure_has_its_rule_command_transfers_and_diagram() {
     assert_eq!(found, expected);
 }
 
+#[needs("chromium")]
 #[test]
 fn ten_thousand_runs_make_a_small_page_and_markup_in_them_stays_text() {
     let folder = Folder::new();
@@ -87,7 +90,7 @@ fn ten_thousand_runs_make_a_small_page_and_markup_in_them_stays_text() {
             loaded: performance.getEntriesByType('resource').length,
             fits: document.documentElement.scrollWidth <= innerWidth,
         };";
-    let Some(found) = inspect(&folder, script) else { return };
+    let found = inspect(&folder, script);
     let expected = json!({
         "title": "Failed: toy-bench", "totals": ["8165 passed", "1846 failed", "2 causes"],
         "cells": 47, "opens": [false, true], "images": 0, "loaded": 0, "fits": true,
@@ -96,6 +99,7 @@ fn ten_thousand_runs_make_a_small_page_and_markup_in_them_stays_text() {
     assert_eq!(found, expected);
 }
 
+#[needs("chromium")]
 #[test]
 fn a_click_on_a_failing_point_of_a_sweep_shows_its_command() {
     let folder = Folder::new();
@@ -106,7 +110,7 @@ fn a_click_on_a_failing_point_of_a_sweep_shows_its_command() {
         all('.point a')[2].click();
         await settle();
         return { cells: texts('.point'), before, after: shown() };";
-    let Some(found) = inspect_page(&folder, "out/sweep.html", script) else { return };
+    let found = inspect_page(&folder, "out/sweep.html", script);
     let command =
         "toy-bench run reads --part MX25L12845G --seed 1 --corner max --clock 101MHz --flight 0ps";
     assert_eq!(found, json!({"cells": ["···", "AAA"], "before": [], "after": [command]}));

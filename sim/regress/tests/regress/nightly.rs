@@ -2,8 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
+use xspi_needs::needs;
+
 use crate::merge::comparable;
-use crate::support::{Folder, Ran, TOY, column, find_program, part_count};
+use crate::support::{Folder, Ran, TOY, column, part_count};
 
 fn script(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../../scripts").join(name)
@@ -114,12 +116,9 @@ fn queued_jobs_read_their_inputs_as_they_were_at_submission() {
     assert_eq!(folder.results("a night")["complete"], true);
 }
 
+#[needs("munged", "slurmctld", "slurmd", "sbatch")]
 #[test]
 fn a_slurm_array_and_its_merge_job_give_the_results_of_a_local_run() {
-    if !["munged", "slurmctld", "slurmd", "sbatch"].iter().all(|name| find_program(name).is_some())
-    {
-        return;
-    }
     let folder = Folder::new();
     let run = "--seed 1 --seeds 4 --allow 'page-*'";
     nightly(&folder, &format!("{run} --out here")).exits(1);
